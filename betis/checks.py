@@ -1,0 +1,62 @@
+"""Checks on what callers pass in. Each failure is one line that names its cause."""
+
+from contextlib import suppress
+from difflib import get_close_matches
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+
+class InputError(ValueError):
+    """A value or a file that cannot be used. The message says which, and why."""
+
+
+def check_number(name: str, value: Any, low: float = 0, high: float = float("inf")) -> None:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not (is_number and low <= value <= high and value < float("inf")):
+        bounds = f"from {low:g} to {high:g}" if high < float("inf") else f"of at least {low:g}"
+        raise InputError(f"{name} must be a number {bounds}, not {value!r}")
+
+
+def check_probability(name: str, value: Any) -> None:
+    check_number(name, value, 0, 1)
+
+
+def check_positive(name: str, value: Any, high: float = float("inf")) -> None:
+    check_number(name, value, 0, high)
+    if value == 0:
+        raise InputError(f"{name} must be above 0")
+
+
+def check_whole(name: str, value: Any, low: int = 0) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < low:
+        raise InputError(f"{name} must be a whole number of at least {low}, not {value!r}")
+
+
+def check_choice(name: str, value: Any, choices: Any) -> None:
+    if value not in list(choices):
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def suggestion(word: str, known: Any) -> str:
+    """A hint to append to a message about a misspelt word, or nothing if no word is near."""
+    nearest = get_close_matches(word.lower(), list(known), n=1, cutoff=0.5)
+    return f"; did you mean {nearest[0]}?" if nearest else ""
+
+
+def available_memory() -> float:
+    """Bytes of memory in this machine, or in this container if that is less."""
+    memory = psutil.virtual_memory().total
+    with suppress(OSError, ValueError):
+        memory = min(memory, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return memory
+
+
+def check_memory(what: str, needed: float) -> None:
+    if needed > (memory := available_memory()):
+        raise InputError(
+            f"{what} needs about {needed / 1e9:,.0f} GB of memory, "
+            f"and this machine has {memory / 1e9:,.0f} GB"
+        )

@@ -1,0 +1,39 @@
+"""Whom to test: the users with the highest priority, with ties broken by a seeded lottery."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from betis.checks import InputError, check_whole
+from betis.model import Ints
+from betis.streams import Stream, generator
+
+
+def choose(
+    priority: ArrayLike,
+    budget: int,
+    eligible: ArrayLike | None = None,
+    *,
+    seed: int = 1,
+    day: int = 0,
+) -> Ints:
+    """Up to `budget` users, highest `priority` first, from those `eligible`. Both are (users,).
+
+    A smaller budget gives the start of the same list. The lottery depends on `seed` and `day`.
+    A user with priority minus infinity is never chosen.
+    """
+    check_whole("budget", budget)
+    values = np.asarray(priority, dtype=float)
+    if values.ndim != 1 or np.isnan(values).any():
+        raise InputError("priority must be one number per user, and none of them NaN")
+    allowed = values > -np.inf
+    if eligible is not None:
+        allowed &= np.asarray(eligible, dtype=bool)
+    candidates = np.flatnonzero(allowed)
+    # Equal risks can differ in their last bits, and from one processor to the next.
+    mantissa, exponent = np.frexp(values[candidates])
+    values = np.ldexp(mantissa.round(11), exponent)
+    if 0 < budget < len(candidates):  # draw lots only among those who can make the list
+        in_reach = values >= np.sort(values)[-budget]
+        candidates, values = candidates[in_reach], values[in_reach]
+    lottery = generator(seed, Stream.TIES, day).random(len(allowed))[candidates]
+    return candidates[np.lexsort((lottery, -values))[:budget]]

@@ -1,0 +1,39 @@
+"""Days as whole numbers or as dates. Inside the readers a date is its number of days since 1970."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from betis.checks import InputError
+from betis.model import Ints
+
+MAX_DAYS = 3660
+MAX_GAP = 366  # days without a row; a longer gap is taken for a stray date
+NOTED_GAP = 14
+
+
+def is_dated(days: pd.Series) -> bool:
+    return pd.api.types.is_datetime64_any_dtype(days)
+
+
+def day_numbers(days: pd.Series) -> Ints:
+    return days.to_numpy("datetime64[D]" if is_dated(days) else None).astype(np.int64)
+
+
+def day_labels(numbers: Any, dated: bool) -> NDArray[Any]:
+    """The inverse of `day_numbers`."""
+    return np.asarray(numbers, dtype=np.int64).astype("datetime64[D]" if dated else np.int64)
+
+
+def day_range(table: pd.DataFrame) -> range:
+    """A table's days, with those on which its file had rows but no contact came of them."""
+    days = [*table.attrs.get("days", ())]
+    if len(table):
+        numbers = day_numbers(table["day"])
+        days += [int(numbers.min()), int(numbers.max())]
+    span = range(min(days, default=0), max(days, default=0) + 1)
+    if len(span) > MAX_DAYS:
+        raise InputError(f"the table spans {len(span):,} days; the limit is {MAX_DAYS:,}")
+    return span

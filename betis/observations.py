@@ -1,0 +1,80 @@
+"""What the app sees, M[k] in the paper. It is all that a filter is given."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from betis import pairs
+from betis.checks import InputError
+from betis.model import Floats, Ints, Report
+
+
+def as_reports(values: ArrayLike) -> Ints:
+    reports = pairs.whole_numbers("reports", values)
+    if reports.size and not 0 <= reports.min() <= reports.max() < len(Report):
+        raise InputError("reports must be 0 (healthy), 1 (other illness), 2 (covid) or 3 (missing)")
+    return reports
+
+
+def as_tests(values: ArrayLike, **limits: int) -> Ints:
+    """Rows with one column per keyword, each from 0 to below its limit."""
+    tests = pairs.whole_numbers("tests", values)
+    if tests.size == 0:
+        return np.empty((0, len(limits)), dtype=np.int64)
+    if tests.ndim != 2 or tests.shape[1] != len(limits):
+        raise InputError(f"tests must be rows of ({', '.join(limits)})")
+    for column, (name, limit) in zip(tests.T, limits.items(), strict=True):
+        if column.min() < 0 or column.max() >= limit:
+            raise InputError(f"the {name} of a test must be from 0 to {limit - 1}")
+    return tests
+
+
+def as_distribution(name: str, values: ArrayLike) -> Floats:
+    """Probabilities that sum to one along the last axis, with rounding errors divided out."""
+    array = np.array(values, dtype=float, ndmin=1)
+    total = array.sum(axis=-1, keepdims=True)
+    if not (np.all(array >= 0) and np.allclose(total, 1, atol=1e-6)):
+        raise InputError(f"{name} must be probabilities that sum to 1")
+    return np.asarray(array / total)
+
+
+class Observations:
+    """Contacts, reports and, beyond the paper, test results. Days and users count from 0.
+
+    contacts          per day, an (m, 2) array of users; order, repeats and self contacts
+                      don't matter
+    reports           (days, users), each a `Report`
+    nonuser_contacts  f(m) for m = 0, 1, ...; by default nobody meets a non-user
+    tests             rows of (day, user, result), with 1 for positive, dated by their sample
+    """
+
+    def __init__(
+        self,
+        contacts: Iterable[ArrayLike],
+        reports: ArrayLike,
+        nonuser_contacts: ArrayLike = (1.0,),
+        tests: ArrayLike = (),
+    ) -> None:
+        self.reports: Ints = as_reports(reports).astype(np.int8)
+        if self.reports.ndim != 2 or self.reports.size == 0:
+            raise InputError(f"reports must have shape (days, users), not {self.reports.shape}")
+        self.days: int = self.reports.shape[0]
+        self.users: int = self.reports.shape[1]
+        self.contacts = [pairs.clean(day, self.users) for day in contacts]
+        if len(self.contacts) != self.days:
+            raise InputError(f"contacts cover {len(self.contacts)} days, reports {self.days}")
+        self.nonuser_contacts = as_distribution("nonuser_contacts", nonuser_contacts)
+        self.tests = as_tests(tests, day=self.days, user=self.users, result=2)
+
+    def tests_on(self, day: int) -> Ints:
+        """That day's tests, as rows of (user, result)."""
+        return self.tests[self.tests[:, 0] == day, 1:]
+
+    def __repr__(self) -> str:
+        contacts = sum(len(day) for day in self.contacts)
+        tests = f", {len(self.tests):,} tests" if len(self.tests) else ""
+        return (
+            f"<Observations: {self.users:,} users, {self.days} days, {contacts:,} contacts, "
+            f"{np.sum(self.reports == Report.COVID):,} reports of COVID-19{tests}>"
+        )

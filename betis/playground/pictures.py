@@ -1,0 +1,101 @@
+"""The playground's three pictures. Their margins are fixed, which halves the time to draw them."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from betis import plots, scores
+from betis.model import I_A, E, I, Report, is_infectious
+from betis.playground.scene import POSTERIOR, Scene
+
+
+def canvas(rows: int, columns: int, height: float, **grid: Any) -> tuple[Figure, Any]:
+    margins = {"left": 0.08, "right": 0.98, "top": 1 - 0.4 / height, "bottom": 1.05 / height}
+    figure, axes = plots.subplots(rows, columns, size=(12, height), gridspec_kw=margins | grid)
+    figure.set_layout_engine("none")
+    return figure, axes
+
+
+def legend_below(figure: Figure, *panels: Any) -> None:
+    entries = [entry for a in panels for entry in zip(*a.get_legend_handles_labels(), strict=True)]
+    figure.legend(*zip(*entries, strict=True), loc="lower center", ncols=len(entries))
+
+
+def curves(scene: Scene) -> Figure:
+    """Figures 1 and 3 in small."""
+    figure, panels = canvas(1, 3, 3.7, wspace=0.28)
+    outbreak, name = scene.outbreak, plots.FILTER_NAMES[scene.settings["method"]]
+    for axes, state, title in zip(panels, (I, I_A), ("Symptomatic", "Asymptomatic"), strict=False):
+        estimated = scene.posterior.population_estimate(state, len(outbreak.ids))
+        plots.tracing(axes, outbreak.count(state), {name: estimated}, title)
+    asymptomatic = scores.asymptomatic_users(scene.seen, outbreak)
+    plots.testing(panels[2], asymptomatic, {"": scene.found}, "")
+    panels[2].set_title(f"Found by {scene.settings['budget']} tests a day")
+    legend_below(figure, panels[0])
+    return figure
+
+
+def town_map(scene: Scene) -> Figure:
+    """Where the infected are, beside where the filter thinks they are."""
+    figure, (truth, belief) = canvas(1, 2, 5.6, bottom=0.11, left=0.04, right=0.92, wspace=0.02)
+    day, users = scene.settings["day"], scene.seen.users
+    places, states = scene.outbreak.positions[day], scene.outbreak.states[day]
+    for axes, background in (truth, places), (belief, places[:users]):
+        axes.plot(*background.T, ".", markersize=1.5, color="#CCCCCC", rasterized=True, zorder=0)
+        axes.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], aspect=1, frame_on=False)
+    is_user = np.arange(len(states)) < users
+    for state, label, marker in (I, "symptomatic user", "o"), (I_A, "asymptomatic user", "D"):
+        colour = plots.RED if state == I else plots.BLUE
+        truth.plot(*places[(states == state) & is_user].T, marker, color=colour, label=label)
+    unseen = places[is_infectious(states) & ~is_user]
+    truth.plot(*unseen.T, "x", color=plots.GREY, markersize=4, label="infectious non-user")
+    risk = scene.posterior.probabilities[day][:, [I, I_A]].sum(axis=1)
+    shown = np.argsort(risk)[np.sort(risk) > 0.02]  # the highest on top
+    dots = belief.scatter(*places[shown].T, c=risk[shown], s=26, cmap="cividis_r", vmin=0, vmax=1)
+    figure.colorbar(dots, cax=figure.add_axes((0.91, 0.11, 0.015, 0.81)), label="risk")
+    truth.set_title(f"The truth on day {day}")
+    belief.set_title("Estimated risk of each user")
+    legend_below(figure, truth)
+    return figure
+
+
+def story(scene: Scene) -> Figure:
+    """One user's reports, contacts and posterior, above the truth."""
+    figure, (events, belief, truth) = canvas(
+        3, 1, 5, height_ratios=[5, 6, 1], left=0.17, hspace=0.1
+    )
+    user, seen = scene.settings["user"], scene.seen
+    reports = seen.reports[:, user]
+    partners = [day[:, ::-1][day == user] for day in seen.contacts]
+    rows = {
+        "met a user": [len(others) > 0 for others in partners],
+        "met a COVID reporter": [
+            (said[others] == Report.COVID).any()
+            for said, others in zip(seen.reports, partners, strict=True)
+        ],
+        "said other illness": reports == Report.OTHER_ILLNESS,
+        "said COVID-19": reports == Report.COVID,
+    }
+    colours = [plots.GREY, plots.BLUE, plots.SKY, plots.RED]
+    for row, (happened, colour) in enumerate(zip(rows.values(), colours, strict=True)):
+        days = np.flatnonzero(happened)
+        events.plot(days, np.full(len(days), row), "s", color=colour)
+    events.set_yticks(range(len(rows)), list(rows), size=12)
+    plots.beliefs(belief, scene.posterior.probabilities[:, user], "")
+    states = scene.outbreak.states[:, user]
+    plots.beliefs(truth, np.eye(6)[states], "")
+    fate = f"infected on day {np.argmax(states >= E)}" if states[-1] >= E else "never infected"
+    events.set(title=f"User {user}, {fate}", xlim=belief.get_xlim(), ylim=(-0.6, 3.6), xticks=[])
+    belief.set(ylabel="posterior", xlabel="", xticks=[])
+    truth.set_yticks([0.5], ["truth"])
+    legend_below(figure, belief)
+    return figure
+
+
+# Each picture, and the settings on which it depends.
+PICTURES = {
+    curves: (*POSTERIOR, "budget"),
+    town_map: (*POSTERIOR, "day"),
+    story: (*POSTERIOR, "user"),
+}

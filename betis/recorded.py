@@ -1,0 +1,49 @@
+"""Recorded contacts in place of the paper's town, for outbreaks simulated on real networks."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from betis import pairs
+from betis.checks import InputError
+from betis.data.span import day_numbers, day_range
+from betis.model import Ints
+from betis.streams import Stream, generator
+
+Recording = pd.DataFrame | Sequence[ArrayLike]
+
+
+def contacts_by_day(table: pd.DataFrame, ids: pd.Index, days: range) -> list[Ints]:
+    """A table of day, user_a, user_b as one (m, 2) array of positions in `ids` for each day."""
+    day = day_numbers(table["day"])
+    order = np.argsort(day, kind="stable")
+    met = np.column_stack([ids.get_indexer(pd.Index(table[c])) for c in ("user_a", "user_b")])
+    return np.split(met[order], np.searchsorted(day[order], days[1:]))
+
+
+def ids_in(table: pd.DataFrame) -> pd.Index:
+    """Everyone in a table of contacts, also those whom `read_contacts` found no contact for."""
+    named = [table[column].astype("category").cat.categories for column in ("user_a", "user_b")]
+    return named[0].union(named[1])
+
+
+def shuffled(recording: Recording, seed: int) -> tuple[pd.Index, list[Ints]]:
+    """The people's ids in a random order, and each day's contacts as positions in that order.
+
+    The users are the first people, and ids in real files are often sorted by group.
+    """
+    if isinstance(recording, pd.DataFrame):
+        if not {"day", "user_a", "user_b"} <= set(recording.columns):
+            raise InputError("a table of contacts needs the columns day, user_a and user_b")
+        ids = ids_in(recording)
+        days = contacts_by_day(recording, ids, day_range(recording)) if len(ids) else []
+    else:
+        days = [pairs.whole_numbers("contacts", day) for day in recording]
+        ids = pd.RangeIndex(1 + max((int(day.max(initial=-1)) for day in days), default=-1))
+    if len(ids) == 0:
+        raise InputError("the contacts name nobody")
+    order = generator(seed, Stream.MOVEMENT).permutation(len(ids))
+    position = np.argsort(order)
+    return ids[order], [pairs.clean(position[pairs.clean(d, len(ids))], len(ids)) for d in days]

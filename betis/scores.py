@@ -1,0 +1,119 @@
+"""How good an estimate is. These are the only functions that see both posterior and truth.
+
+A ratio whose denominator is zero, as in an outbreak without cases, is NaN: not defined.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from betis.choosing import choose
+from betis.model import I_A, Bools, Floats, I, Ints, Report
+from betis.observations import Observations
+from betis.outbreak import Outbreak
+from betis.posterior import Posterior
+
+
+def ratio(part: float, whole: float) -> float:
+    return float(part / whole) if whole else float("nan")
+
+
+def estimated_over_true(posterior: Posterior, outbreak: Outbreak, state: int) -> float:
+    """The population estimate over the true count, each summed over the days."""
+    estimated = posterior.population_estimate(state, len(outbreak.ids))
+    return ratio(estimated.sum(), outbreak.count(state).sum())
+
+
+def days_above(posterior: Posterior, outbreak: Outbreak, state: int) -> float:
+    """The share of days on which the population estimate is at or above the true count."""
+    estimated = posterior.population_estimate(state, len(outbreak.ids))
+    return float(np.mean(estimated >= outbreak.count(state) - 1e-9))
+
+
+def positives(flagged: Bools, actual: Bools) -> pd.DataFrame:
+    """Per day: actual cases, true positives and false positives. Both are (days, users)."""
+    masks = {"actual": actual, "true": flagged & actual, "false": flagged & ~actual}
+    counts = {name: np.count_nonzero(mask, axis=1) for name, mask in masks.items()}
+    return pd.DataFrame(counts).rename_axis("day")
+
+
+def recall_precision(flagged: Bools, actual: Bools) -> dict[str, float]:
+    """The share of cases that are flagged, and the share of flags that are cases."""
+    hits = (flagged & actual).sum()
+    return {"recall": ratio(hits, actual.sum()), "precision": ratio(hits, flagged.sum())}
+
+
+def found_by_testing(priority: Floats, seen: Observations, outbreak: Outbreak, budget: int) -> Ints:
+    """Section 3.2: test the users without symptoms who have the highest `priority` (days, users).
+
+    Entry [k, n - 1] of the result, shape (days, budget), is the number of I_A users that n tests
+    find on day k. Results don't feed back, so a user can be found on several days.
+    """
+    hits = np.zeros((seen.days, budget), dtype=int)
+    for day, reports in enumerate(seen.reports):
+        tested = choose(
+            priority[day], budget, reports == Report.HEALTHY, seed=outbreak.seed, day=day
+        )
+        hits[day, : len(tested)] = outbreak.states[day, tested] == I_A
+    return hits.cumsum(axis=1)
+
+
+def found_at_random(seen: Observations, outbreak: Outbreak, budget: int) -> Floats:
+    """The expected number of I_A users among `budget` random users without symptoms, (days,)."""
+    healthy = np.count_nonzero(seen.reports == Report.HEALTHY, axis=1)
+    chance = np.minimum(budget / np.maximum(healthy, 1), 1)
+    return np.asarray(chance * asymptomatic_users(seen, outbreak))
+
+
+def asymptomatic_users(seen: Observations, outbreak: Outbreak) -> Ints:
+    """The number of users in I_A, shape (days,)."""
+    return np.asarray(np.count_nonzero(outbreak.states[:, : seen.users] == I_A, axis=1))
+
+
+def share_found(posterior: Posterior, seen: Observations, outbreak: Outbreak, budget: int) -> float:
+    """The share of I_A users among the `budget` with the highest Pr[I_A], pooled over the days."""
+    found = found_by_testing(posterior.probabilities[:, :, I_A], seen, outbreak, budget)
+    return ratio(found[:, -1].sum(), asymptomatic_users(seen, outbreak).sum())
+
+
+def log_loss(posterior: Posterior, outbreak: Outbreak) -> float:
+    """Minus the natural log of the probability of the true state, per user and day."""
+    truth = outbreak.states[:, : posterior.probabilities.shape[1], None]
+    given = np.take_along_axis(posterior.probabilities, truth, axis=2)
+    return float(-np.log(np.maximum(given, 1e-300)).mean())
+
+
+def summary(
+    posterior: Posterior, seen: Observations, outbreak: Outbreak, budget: int = 100
+) -> dict[str, float]:
+    """The measures by which the workbook compares filters. Recall and precision are for I."""
+    return {
+        "estimated / true I": estimated_over_true(posterior, outbreak, I),
+        "estimated / true I_a": estimated_over_true(posterior, outbreak, I_A),
+        "share of I_a found": share_found(posterior, seen, outbreak, budget),
+        "log loss": log_loss(posterior, outbreak),
+        **recall_precision(posterior.most_likely() == I, outbreak.states[:, : seen.users] == I),
+    }
+
+
+def interval(values: pd.Series) -> tuple[float, float]:
+    """The mean over seeds, and half the width of its 95% Student-t interval. NaN is skipped."""
+    known = values.dropna().to_numpy(dtype=float)
+    if len(known) < 2:
+        return ratio(known.sum(), len(known)), float("nan")
+    error = known.std(ddof=1) / np.sqrt(len(known))
+    return float(known.mean()), float(stdtrit(len(known) - 1, 0.975) * error)
+
+
+def plus_minus(values: pd.Series, digits: int = 3) -> str:
+    """`interval` as text."""
+    mean, half = interval(values)
+    if np.isnan(mean):
+        return "not defined"
+    return f"{mean:,.{digits}f}" + ("" if np.isnan(half) else f" ± {half:,.{digits}f}")
+
+
+def over_seeds(runs: pd.DataFrame, by: str | list[str], digits: int = 3) -> pd.DataFrame:
+    """A sweep as a table of mean ± 95% interval, with a row per value of the columns `by`."""
+    groups = runs.drop(columns="seed").groupby(by, sort=False)
+    return pd.DataFrame(groups.agg(plus_minus, digits=digits))

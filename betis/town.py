@@ -1,0 +1,75 @@
+"""The town of Appendix B: people on a unit square, who now and then jump to a random place."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import pi
+
+import numpy as np
+
+from betis import pairs
+from betis.checks import check_memory, check_number, check_probability, check_whole
+from betis.model import Bools, Floats, Ints
+from betis.streams import Stream, generator
+
+
+@dataclass(frozen=True)
+class Town:
+    """The square never grows, so a larger `population` alone makes a denser town."""
+
+    population: int = 10_000
+    d_inf: float = 0.007  # people this close are in contact
+    p_move: float = 0.1  # a person moves on a given day
+
+    def __post_init__(self) -> None:
+        check_whole("population", self.population, 1)
+        check_number("d_inf", self.d_inf)
+        check_probability("p_move", self.p_move)
+
+    @property
+    def contacts_per_person(self) -> float:
+        """Expected contacts a day. The polynomial allows for the edges of the square."""
+        d = min(self.d_inf, 1)
+        return (self.population - 1) * (pi * d**2 - 8 / 3 * d**3 + d**4 / 2)
+
+    def resized(self, population: int) -> "Town":
+        """A town of another size in which people have about as many contacts as here."""
+        check_whole("population", population, 1)
+        return Town(population, self.d_inf * (self.population / population) ** 0.5, self.p_move)
+
+
+def check_fits(town: Town, days_kept: int = 0, bytes_per_person: float = 1) -> None:
+    """Refuse a town that memory cannot hold, with `days_kept` days of history."""
+    contacts = town.population * town.contacts_per_person / 2
+    working = 100 * town.population + 60 * contacts
+    history = days_kept * (bytes_per_person * town.population + 8 * contacts)
+    check_memory(
+        f"population {town.population:,} with d_inf {town.d_inf:g} "
+        f"({town.contacts_per_person:,.1f} contacts each)"
+        + (f" over {days_kept:,} days" if days_kept else ""),
+        working + history,
+    )
+
+
+def movement(town: Town, seed: int) -> Iterator[tuple[Floats, Bools]]:
+    """Day after day: positions (population, 2), changed in place, and who has just moved."""
+    rng = generator(seed, Stream.MOVEMENT)
+    positions = rng.random((town.population, 2))
+    moved = np.ones(town.population, dtype=bool)
+    while True:
+        yield positions, moved
+        moved = rng.random(town.population) < town.p_move
+        movers = np.flatnonzero(moved)
+        positions[movers] = rng.random((len(movers), 2))
+
+
+def daily_contacts(town: Town, seed: int) -> Iterator[Ints]:
+    """Day after day: the pairs within d_inf of each other, shape (m, 2). Equation (1)."""
+    from betis.neighbours import contacts_of_movers
+
+    today: Ints = np.empty((0, 2), dtype=np.int32)
+    for positions, moved in movement(town, seed):
+        lasting = pairs.to_keys(*pairs.without(today, moved).T)
+        new = np.sort(contacts_of_movers(positions, moved, float(town.d_inf)))
+        # The stable sort notices two sorted runs, and only merges them.
+        today = pairs.from_keys(np.sort(np.concatenate([lasting, new]), kind="stable"))
+        yield today

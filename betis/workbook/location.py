@@ -1,0 +1,34 @@
+"""Where the notebooks and parameter sets are, and copying them for a student."""
+
+from pathlib import Path
+
+from betis.files import write_whole
+
+PACKAGE = Path(__file__).resolve().parent.parent
+# A wheel carries them inside the package; in a checkout they lie beside it.
+SHIPPED = PACKAGE / "_workbook" if (PACKAGE / "_workbook").is_dir() else PACKAGE.parent
+
+
+def find_workbook() -> Path:
+    """The current folder if it holds a workbook, as after `betis init`; else the shipped one."""
+    here = Path.cwd()
+    is_workbook = (here / "params" / "paper.yaml").is_file() and notebooks_in(here)
+    return here if is_workbook else SHIPPED
+
+
+def notebooks_in(workbook: Path) -> list[Path]:
+    """The numbered notebooks. Others, such as Untitled.ipynb, are a student's scratch paper."""
+    return sorted((workbook / "notebooks").glob("[0-9][0-9]_*.ipynb"))
+
+
+def init(folder: Path) -> tuple[list[Path], list[Path]]:
+    """Copy the shipped workbook into `folder`. Returns the files copied, and those left alone."""
+    copied, kept = [], []
+    for source in [*notebooks_in(SHIPPED), *sorted((SHIPPED / "params").glob("*.yaml"))]:
+        target = folder / source.relative_to(SHIPPED)
+        if target.exists() or target.is_symlink():
+            kept.append(target)
+        else:
+            write_whole(target, source.read_bytes())
+            copied.append(target)
+    return copied, kept
