@@ -28,7 +28,7 @@ class Check:
         return all(RELATIONS[self.relation](end, self.bar) for end in (mean - half, mean + half))
 
     def cells(self) -> list[str]:
-        baseline = "" if self.baseline is None else plus_minus(self.baseline, 2)
+        baseline = "" if self.baseline is None else plus_minus(self.baseline)
         return [
             self.measure,
             plus_minus(self.values, 3),

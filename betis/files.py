@@ -65,22 +65,25 @@ def survey(path: Path) -> tuple[str, int]:
         head = block[:200]
         if encoding == "utf-8" and head.count(0) > len(head) / 4:  # UTF-16 without its mark
             encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-        decoder = codecs.getincrementaldecoder("utf-8")()
-        size = lines = 0
-        while True:
+        decoder = codecs.getincrementaldecoder("utf-8")("replace")
+        size = lines = sound = broken = first_broken = 0
+        while block:
+            if encoding == "utf-8" and 0 in block:
+                raise InputError(f"{path}: this is not a text file")
+            if encoding == "utf-8":
+                text = decoder.decode(block, final=len(block) < BLOCK)
+                bad = text.count("\ufffd") - block.count("\ufffd".encode())
+                if bad and not broken:
+                    first_broken = lines + text.count("\n", 0, text.index("\ufffd")) + 1
+                broken += bad
+                sound += len(text) - len(text.encode("ascii", "ignore")) - bad
             size, lines = size + len(block), lines + (block.count(b"\n") or block.count(b"\r"))
             if size > MAX_BYTES:
                 raise InputError(f"{path}: larger than the limit of {MAX_BYTES / 1e9:g} GB")
-            if encoding == "utf-8":
-                if 0 in block:
-                    raise InputError(f"{path}: this is not a text file")
-                try:
-                    decoder.decode(block, final=not block)
-                except UnicodeDecodeError:
-                    encoding = "cp1252"
-            if not block:
-                return encoding, lines
             block = stream.read(BLOCK)
+    if 0 < broken <= sound:  # as Windows-1252, all its sound letters would turn to nonsense
+        raise InputError(f"{path}, line {first_broken}: not UTF-8, as the rest is; retype it")
+    return "cp1252" if broken else encoding, lines
 
 
 @contextmanager

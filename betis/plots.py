@@ -42,12 +42,15 @@ STYLE = {
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.prop_cycle": cycler(color=COLOURS),
+    "figure.constrained_layout.w_pad": 0.1,
+    "figure.constrained_layout.h_pad": 0.07,
     "grid.color": "#EAEAEA",
     "lines.linewidth": 2,
     "lines.markersize": 5,
     "legend.frameon": False,
     "legend.fontsize": 12,
-    "legend.columnspacing": 1.4,
+    "legend.columnspacing": 1.2,
+    "legend.handlelength": 1.7,
     "pdf.fonttype": 42,
 }
 
@@ -57,7 +60,7 @@ def subplots(
 ) -> tuple[Figure, Any]:
     """A figure and its axes in the workbook's style, whatever the user's matplotlibrc says."""
     style.use(["default", STYLE])
-    size = size or (9 if columns == 1 else 12, 1.2 + 3.6 * rows)
+    size = size or (10 if columns == 1 else 12, 1.2 + 3.6 * rows)
     figure = Figure(figsize=size, layout="constrained")
     return figure, figure.subplots(rows, columns, **options)
 
@@ -94,6 +97,8 @@ def show(figure: Figure, name: str = "figure", folder: PathLike | None = None) -
 def percent(*axes_or_axis: Any) -> None:
     """Label each given axis, such as `axes.yaxis`, in per cent."""
     for axis in axes_or_axis:
+        if axis.get_scale() == "linear":
+            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(PercentFormatter(1, decimals=0))
 
 
@@ -148,7 +153,8 @@ def means(
         at = np.array([key for key, _ in points])
         mean, half = np.array([interval(values) for _, values in points]).T
         look: dict[str, Any] = {"label": label, "color": colours[index % len(colours)]}
-        look |= {"marker": MARKERS[index % 6] if len(at) < 25 else None} | line
+        look |= {"marker": MARKERS[index % 6], "markevery": (index, 8) if len(at) > 25 else 1}
+        look |= line
         axes.plot(at, mean, **look)
         low = np.maximum(mean - half, 0)  # all that the workbook plots this way is positive
         axes.fill_between(at, low, mean + half, color=look["color"], alpha=0.18, linewidth=0)

@@ -5,7 +5,6 @@ A ratio whose denominator is zero, as in an outbreak without cases, is NaN: not 
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from betis.choosing import choose
 from betis.model import I_A, Bools, Floats, I, Ints, Report
@@ -98,6 +97,8 @@ def summary(
 
 def interval(values: pd.Series) -> tuple[float, float]:
     """The mean over seeds, and half the width of its 95% Student-t interval. NaN is skipped."""
+    from scipy.special import stdtrit  # slow to import
+
     known = values.dropna().to_numpy(dtype=float)
     if len(known) < 2:
         return ratio(known.sum(), len(known)), float("nan")

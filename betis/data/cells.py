@@ -40,7 +40,7 @@ def numbers(low: float, high: float = float("inf")) -> Callable[[Cells], Floats]
     """A parser for numbers in a range, with a decimal point or a decimal comma."""
 
     def parse(text: str, comma_is_decimal: bool) -> float:
-        if not NUMBER.fullmatch(text):
+        if not NUMBER.fullmatch(text := text.replace("−", "-")):
             raise ValueError("is not a number")
         if not comma_is_decimal and high >= 1000 and THOUSANDS.fullmatch(text):
             raise ValueError("could be thousands or a decimal; write it without the comma")

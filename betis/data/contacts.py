@@ -109,7 +109,7 @@ def minutes_per_unit(table: Table, unit: str | None) -> float:
 
 def note_left_out(table: Table, rows: Bools, what: str) -> None:
     if rows.any():
-        table.note(f"left out {rows.sum():,} {what} (first on line {table.lines[rows.argmax()]})")
+        table.note(f"left out {what}: {rows.sum():,} (first on line {table.lines[rows.argmax()]})")
 
 
 def contact_table(
@@ -141,11 +141,11 @@ def contact_table(
     if min_minutes and len(order):
         slots = np.flatnonzero(new_contact | (np.diff(instants[order], prepend=0) != 0))
         if len(slots) < len(order):
-            table.note(f"counted {len(order) - len(slots):,} repeated records once")
+            table.note(f"left out repeated records: {len(order) - len(slots):,}")
         longest = np.maximum.reduceat(minutes[order], slots)
         total = np.add.reduceat(longest, np.flatnonzero(new_contact[slots]))
         if (brief := total < min_minutes - 1e-9).any():
-            table.note(f"left out {brief.sum():,} contacts shorter than {min_minutes:g} minutes")
+            table.note(f"left out contacts shorter than {min_minutes:g} minutes: {brief.sum():,}")
         contacts = contacts[~brief]
     table.note(f"found {len(contacts):,} contacts (day and pair) among {len(names):,} users")
 

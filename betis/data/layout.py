@@ -39,7 +39,7 @@ def open_table(
 
     nearest: tuple[int, int, list[str], list[Field]] | None = None
     for number, line in enumerate(head, start=1):
-        for delimiter in DELIMITERS:
+        for delimiter in reversed(DELIMITERS) if headless else DELIMITERS:
             row: list[str] = next(split([line], delimiter), [])
             if headless and len(row) >= len(fields) and re.fullmatch(r"[-+\d.e]+", row[0].strip()):
                 table.delimiter, table.header_line = delimiter, number - 1

@@ -41,7 +41,7 @@ def read_labels(
         for word in [headers.simplified(name), *spellings[name]]
     }
     table = open_table(path, [headers.DAY, headers.TIME, headers.USER, field], columns)
-    ids, when = Ids(), TimeColumns(table, clock)
+    ids, when = Ids(), TimeColumns(table, clock, sparse=True)
     parser = labels(codes, f"one of {', '.join(names)}")
     read = table.read(user=ids, **when.parsers, **{field.name: parser})
     times = when.resolve(read)

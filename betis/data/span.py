@@ -10,7 +10,7 @@ from betis.checks import InputError
 from betis.model import Ints
 
 MAX_DAYS = 3660
-MAX_GAP = 366  # days without a row; a longer gap is taken for a stray date
+MAX_GAP = 180  # days without a contact record; a longer gap is taken for a stray date
 NOTED_GAP = 14
 
 

@@ -98,8 +98,8 @@ class TimeParser:
 class TimeColumns:
     """A table's `day` column, its `time` column, or a day in one and the clock in the other."""
 
-    def __init__(self, table: Table, clock: Clock) -> None:
-        self.table, self.clock = table, clock
+    def __init__(self, table: Table, clock: Clock, sparse: bool = False) -> None:
+        self.table, self.clock, self.sparse = table, clock, sparse
         self.parsers: dict[str, TimeParser] = {
             name: TimeParser() for name in ("day", "time") if name in table.columns
         }
@@ -132,7 +132,7 @@ class TimeColumns:
                 DAY if "date" in self.parsers["time"].first else self._unit("time", stamps["time"])
             )
             times = Times(times.days, instant + stamps["time"]["clock"], times.dated)
-        check_span(self.table, times)
+        check_span(self.table, times, self.sparse)
         return times
 
     def _check_one_kind(self, name: str, parser: TimeParser) -> None:
@@ -190,7 +190,9 @@ class TimeColumns:
             raise self.table.error(self.table.lines[row], f"day {numbers[row]:g} is not whole")
         if not 19_000_000 < np.median(numbers) < 21_000_000:
             return self._from_days(numbers, stamps, dated=False)
-        dates = pd.to_datetime(pd.Index(numbers.astype(int)), format="%Y%m%d", errors="coerce")
+        dates = pd.to_datetime(
+            pd.Index(numbers.astype(int)).astype(str), format="%Y%m%d", errors="coerce"
+        )
         if dates.hasnans:
             row = int(dates.isna().argmax())
             raise self.table.error(self.table.lines[row], f"{numbers[row]:.0f} is not a date")
@@ -218,20 +220,24 @@ class TimeColumns:
         return Times(days.astype(np.int64), instants, dated)
 
 
-def check_span(table: Table, times: Times) -> None:
-    """Refuse a stray date, which would add years of empty days, and point out lesser gaps."""
+def check_span(table: Table, times: Times, sparse: bool = False) -> None:
+    """Refuse a stray date, which would add years of empty days, and point out lesser gaps.
+
+    In a `sparse` file, such as one of reports, months without a row are nothing unusual.
+    """
+    limit = MAX_DAYS if sparse else MAX_GAP
     days = np.sort(pd.unique(times.days))
     names = day_labels(days, times.dated)
     gaps = np.diff(days, append=days[-1])
     at = int(gaps.argmax())
-    if gaps[at] > MAX_GAP:
+    if gaps[at] > limit:
         stray = at if np.mean(times.days <= days[at]) <= 0.5 else at + 1
         raise table.error(
             table.lines[np.argmax(times.days == days[stray])],
-            f"day {names[stray]} lies {gaps[at]:,} days from the rest (the limit is {MAX_GAP}); "
+            f"day {names[stray]} lies {gaps[at]:,} days from the rest (the limit is {limit}); "
             "correct or remove it",
         )
     if days[-1] - days[0] >= MAX_DAYS:
         raise InputError(f"{table.path}: runs from {names[0]} to {names[-1]}, over {MAX_DAYS} days")
-    if gaps[at] > NOTED_GAP:
+    if gaps[at] > NOTED_GAP and not sparse:
         table.note(f"no rows between days {names[at]} and {names[at + 1]}; those days are kept")

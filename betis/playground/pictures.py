@@ -52,7 +52,8 @@ def town_map(scene: Scene) -> Figure:
     truth.plot(*unseen.T, "x", color=plots.GREY, markersize=4, label="infectious non-user")
     risk = scene.posterior.probabilities[day][:, [I, I_A]].sum(axis=1)
     shown = np.argsort(risk)[np.sort(risk) > 0.02]  # the highest on top
-    dots = belief.scatter(*places[shown].T, c=risk[shown], s=26, cmap="cividis_r", vmin=0, vmax=1)
+    look: dict[str, Any] = {"c": risk[shown], "s": 8 + 26 * risk[shown], "cmap": "OrRd"}
+    dots = belief.scatter(*places[shown].T, vmin=0, vmax=1, **look)
     figure.colorbar(dots, cax=figure.add_axes((0.91, 0.11, 0.015, 0.81)), label="risk")
     truth.set_title(f"The truth on day {day}")
     belief.set_title("Estimated risk of each user")

@@ -3,7 +3,10 @@
 import tempfile
 import time
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed, wait
 from pathlib import Path
+
+from joblib import cpu_count
 
 from betis.checks import InputError, suggestion
 from betis.town import Town
@@ -46,22 +49,41 @@ def make_figures(params: Path | None, out: Path | None, only: Sequence[str] = ()
     if (out / "notebooks").resolve() in (workbook / "notebooks", SHIPPED / "notebooks"):
         raise InputError(f"{out}: this would overwrite the notebooks; choose another folder")
 
-    from betis.workbook.kernel import execute  # slow to import, so only after the checks
-
     print(f"{density_note(parameters)}Running {params.name} into {out}", flush=True)
     (out / "notebooks").mkdir(parents=True, exist_ok=True)
-    for count, notebook in enumerate(notebooks, start=1):
-        print(f"[{count}/{len(notebooks)}] {notebook.name} ... ", end="", flush=True)
-        start = time.perf_counter()
+    run_all(notebooks, parameters, out.resolve())
+
+
+def run_one(notebook: Path, parameters: Parameters, out: Path, cores: int) -> float:
+    """The notebook's files reach `out` only once it has finished. Returns the seconds taken."""
+    from betis.workbook.kernel import execute  # slow to import, so only after the checks
+
+    start = time.perf_counter()
+    with tempfile.TemporaryDirectory(dir=out, prefix=".betis-") as name:
+        staging = Path(name)
+        execute(notebook, parameters | {"figure_dir": name}, staging / notebook.name, cores)
+        (staging / notebook.name).replace(out / "notebooks" / notebook.name)
+        for file in staging.iterdir():
+            file.replace(out / file.name)
+    return time.perf_counter() - start
+
+
+def run_all(notebooks: list[Path], parameters: Parameters, out: Path) -> None:
+    """Two at a time, so that one can compute while the other starts up or draws."""
+    from betis.workbook.kernel import kill_kernels
+
+    lanes = min(2, cpu_count(), len(notebooks))
+    with ThreadPoolExecutor(lanes) as pool:
+        cores = cpu_count() // lanes
+        names = {pool.submit(run_one, n, parameters, out, cores): n.name for n in notebooks}
         try:
-            # A notebook's files reach `out` only once it has finished.
-            with tempfile.TemporaryDirectory(dir=out.resolve(), prefix=".betis-") as name:
-                staging = Path(name)
-                execute(notebook, parameters | {"figure_dir": name}, staging / notebook.name)
-                (staging / notebook.name).replace(out / "notebooks" / notebook.name)
-                for file in staging.iterdir():
-                    file.replace(out / file.name)
+            for count, run in enumerate(as_completed(names), start=1):
+                print(f"[{count}/{len(names)}] {names[run]}  {run.result():.0f} s", flush=True)
         except KeyboardInterrupt:
-            raise KeyboardInterrupt(f"interrupted in {notebook.name}") from None
+            running = ", ".join(name for run, name in names.items() if run.running())
+            raise KeyboardInterrupt(f"interrupted in {running}") from None
         finally:
-            print(f"{time.perf_counter() - start:.0f} s", flush=True)
+            unfinished = {run for run in names if not run.cancel() and not run.done()}
+            while unfinished:
+                kill_kernels()
+                unfinished = wait(unfinished, timeout=0.2).not_done

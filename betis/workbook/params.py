@@ -91,8 +91,8 @@ def check_together(parameters: Parameters) -> None:
     model_of(parameters)
     town = Town(parameters["population"], parameters["d_inf"], parameters["p_move"])
     days = max(parameters["days"], parameters["loop_days"])
-    # A notebook holds some six posteriors of 48 bytes a user and day, and each worker three.
-    check_fits(town, days, bytes_per_person=48 * (6 + 3 * cpu_count()))
+    # A posterior takes 48 bytes a user and day. Two notebooks hold some six each, a worker two.
+    check_fits(town, days, bytes_per_person=48 * (12 + 2 * cpu_count()))
     if parameters["method"] == "exact" and town.population > MAX_USERS:
         raise InputError(f"method exact takes a population of at most {MAX_USERS}; use pair")
     if parameters["reports_file"] and not parameters["contacts_file"]:

@@ -1,0 +1,37 @@
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+import betis
+from tests import reference
+
+pytestmark = pytest.mark.filterwarnings("ignore::betis.ImpossibleReportWarning")
+
+
+def test_worked_example():
+    case = json.loads((reference.ROOT / "tests" / "worked_example.json").read_text())
+    seen = betis.Observations(case["contacts"], case["reports"], case["nonuser_contacts"])
+    posterior = betis.estimate(seen, betis.Model(**case["model"]), prior=case["prior"])
+    assert posterior.probabilities.dtype == np.float64
+    np.testing.assert_allclose(posterior.probabilities, case["posterior"], rtol=0, atol=1e-10)
+
+
+@given(reference.models(), reference.observations())
+def test_closed_form_equals_the_literal_convolution(model, seen):
+    expected = reference.by_convolution(seen, model, model.prior())
+    np.testing.assert_allclose(betis.estimate(seen, model).probabilities, expected, 0, 1e-10)
+
+
+@given(reference.models(), reference.observations(tests=True))
+def test_and_with_test_results(model, seen):
+    seen.reports[seen.reports > 0] = 3  # so that no report is impossible while a test is not
+    expected = reference.by_convolution(seen, model, model.prior())
+    np.testing.assert_allclose(betis.estimate(seen, model).probabilities, expected, 0, 1e-10)
+
+
+def test_infection_from_outside():
+    seen = betis.Observations([[], []], [[3], [3]])
+    posterior = betis.estimate(seen, betis.Model(), prior=[1, 0, 0, 0, 0, 0], p_outside=0.1)
+    np.testing.assert_allclose(posterior.probabilities[1, 0], [0.855, 0.045, 0.1, 0, 0, 0])

@@ -1,0 +1,145 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import betis
+from betis.data import study
+
+CONTACTS = "day,user_a,user_b\n2021-03-01,007,7\n2021-03-04,7,=1+1\n"
+REPORTS = "day,user,report\n2021-03-01,007, COVID\n2021-03-01,=1+1,Other Illness\n"
+
+
+@pytest.fixture
+def estimate(command, file):
+    def run(*options, contacts=CONTACTS, reports=REPORTS, out="out.csv"):
+        files = ["--contacts", file(contacts, "c.csv"), "--reports", file(reports, "r.csv")]
+        return command("estimate", *files, "--out", out, *options)
+
+    return run
+
+
+def written():
+    return pd.read_csv("out.csv", dtype={"user": str}).set_index(["day", "user"])
+
+
+@pytest.mark.parametrize("method", ["betis", "pair", "exact"])
+def test_the_file_holds_the_filters_result_by_own_ids_and_days(estimate, file, method):
+    tests = file("day,user,result\n2021-03-03,7,negative\n", "t.csv")
+    code, out, _ = estimate("--method", method, "--tests", tests)
+    table = written()
+    assert code == 0 and list(table.columns) == ["S", "S_FA", "E", "I", "I_A", "R", "risk"]
+    assert list(table.index.unique("user")) == ["007", "7", "'=1+1"]
+    assert list(table.index.unique("day")) == [f"2021-03-0{day}" for day in range(1, 5)]
+    reports = [[2, 0, 1]] + [[0, 0, 0]] * 3
+    seen = betis.Observations([[(0, 1)], [], [], [(1, 2)]], reports, tests=[(2, 1, 0)])
+    prior = [0.989 * 5 / 6, 0.989 / 6, 0, 0.01, 0.001, 0]
+    expected = betis.estimate(seen, betis.Model(), method, prior, p_outside=0.001).to_frame()
+    np.testing.assert_allclose(table, expected[table.columns], atol=1e-11)
+    for part in "read 2 rows", "count as healthy", "an estimated", "Whom to test next":
+        assert part in out
+
+
+def test_a_cold_on_the_first_day_is_not_declared_an_infection(estimate):
+    estimate()
+    assert written().loc[("2021-03-01", "'=1+1"), "risk"] < 0.01
+
+
+@pytest.mark.parametrize(
+    ("options", "column", "rises"),
+    [
+        (["--no-report", "unknown"], "I", True),
+        (["--adoption", "0.1"], "E", True),
+        (["--params", "p.yaml"], "E", False),
+    ],
+)
+def test_options_have_their_effect(estimate, file, options, column, rises):
+    file("beta: 0.1", "p.yaml")
+    estimate()
+    before = written().loc[("2021-03-03", "7"), column]
+    assert estimate(*options)[0] == 0
+    assert np.sign(written().loc[("2021-03-03", "7"), column] - before) == (1 if rises else -1)
+
+
+def test_nonuser_contacts_follow_from_adoption(file):
+    tables = betis.read_contacts(file(CONTACTS)), betis.read_reports(file(REPORTS))
+    f = betis.join(*tables, adoption=0.25).seen.nonuser_contacts
+    assert f @ np.arange(len(f)) == pytest.approx(3 * 4 / 12)
+
+
+@pytest.mark.parametrize(
+    ("reports", "message"),
+    [
+        (
+            REPORTS + "2021-03-01,007,healthy\n",
+            "r.csv, line 4: user '007' has report healthy on day 2021-03-01, but covid on line 2",
+        ),
+        ("day,user,report\n2021-03-01,7,flu\n", "r.csv, line 2: report 'flu' is not one of"),
+        ("day,user,report\n2021-03-01,07,covid\n", "r.csv, line 2: none of its users ('07')"),
+        ("day,user,report\n2021-04-01,7,covid\n", "r.csv, line 2: its days"),
+        ("day,user,report\n1,7,covid\n", "don't overlap"),
+        (REPORTS + "1970-01-01,7,covid\n", "r.csv, line 4: day 1970-01-01 lies"),
+        (REPORTS + "2020-03-02,7,covid\n", "r.csv, line 4: this day lies 364 days outside"),
+    ],
+)
+def test_files_that_do_not_fit_get_one_line_and_lose_nothing(estimate, file, reports, message):
+    earlier = file("earlier", "out.csv")
+    code, _, error = estimate(reports=reports)
+    assert code == 1 and message in error and error.count("\n") == 1
+    assert earlier.read_text() == "earlier"
+
+
+def test_users_and_days_known_from_reports_only_are_kept_and_pointed_out(estimate):
+    _, out, _ = estimate(reports=REPORTS + "2021-03-06,new,covid\n")
+    assert "not in the contacts" in out and "reach beyond" in out and len(written()) == 4 * 6
+
+
+def test_nobody_has_reported_anything(estimate):
+    assert estimate(reports="day,user,report\n")[0] == 0 and written()["I"].max() == 0
+
+
+def test_named_columns_and_positions(command, file):
+    places = file("who,day,lat,lon\na,1,52,4\nb,1,52,4\nc,2,0,9\n")
+    reports = file("user,day,feeling\na,1,covid\n", "r.csv")
+    named = ["--column", "user=who", "--column", "reports.report=feeling"]
+    assert (
+        command(
+            "estimate", "--positions", places, "--reports", reports, "--out", "out.csv", *named
+        )[0]
+        == 0
+    )
+    assert written().loc[(2, "b"), "E"] > 10 * written().loc[(2, "c"), "E"]
+
+
+def test_an_input_is_never_overwritten(estimate, tmp_path):
+    (tmp_path / "link.csv").symlink_to("r.csv")
+    for name in "r.csv", "link.csv":
+        assert "one of the inputs" in estimate(out=name)[2]
+    assert (tmp_path / "r.csv").read_text() == REPORTS
+
+
+def test_a_failed_write_leaves_the_earlier_file(estimate, file, tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    earlier = file("earlier", "out.csv")
+    monkeypatch.setattr(betis.Posterior, "risk", property(full))
+    assert "out.csv: cannot be written: No space left" in estimate()[2]
+    assert earlier.read_text() == "earlier" and not list(tmp_path.glob(".betis-*"))
+
+
+def test_too_large_a_study_is_refused(estimate, monkeypatch):
+    monkeypatch.setattr(study, "MAX_USER_DAYS", 11)
+    assert "3 users over 4 days is beyond the limits" in estimate()[2]
+
+
+def test_the_example_reads_back_as_it_was_simulated(tmp_path, command):
+    truth = betis.write_example(tmp_path, people=200, days=15)
+    contacts = betis.read_contacts("contacts.csv", min_minutes=15)
+    joined = betis.join(contacts, betis.read_reports("reports.csv"), betis.read_tests("tests.csv"))
+    columns = joined.ids.get_indexer(truth.ids)
+    assert np.array_equal(joined.seen.reports[:, columns], truth.observe(1).reports)
+    assert [len(day) for day in joined.seen.contacts] == [len(day) for day in truth.contacts]
+    files = ["--contacts", "contacts.csv", "--reports", "reports.csv", "--out", "out.csv"]
+    assert "fitted beta with method pair" in command("estimate", *files, "--fit", "beta")[1]
+    with pytest.raises(betis.InputError, match="exists already"):
+        betis.write_example(tmp_path)

@@ -1,0 +1,112 @@
+"""The committed notebooks, docs and environment files stay in step with the code."""
+
+import re
+import tomllib
+
+import nbformat
+import pytest
+import yaml
+from packaging.requirements import Requirement
+
+import betis
+from betis.workbook import params
+from betis.workbook.location import notebooks_in
+from betis.workbook.refresh import README_TABLE
+from tests.reference import ROOT
+
+NOTEBOOKS = {path.name: nbformat.read(path, as_version=4) for path in notebooks_in(ROOT)}
+PAGES = {p.name: p for p in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def text(name):
+    return PAGES[name].read_text(encoding="utf-8")
+
+
+def declared(notebook):
+    [cell] = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", [])]
+    exec(cell.source, {}, values := {})
+    return values
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_notebook_is_executed_and_clean(name):
+    """nbval would pass an unexecuted cell without comparing it."""
+    code = [cell for cell in NOTEBOOKS[name].cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    for cell in code:
+        assert len(cell.source.splitlines()) <= 30 and "NBVAL" not in cell.source
+        assert not re.search(r"^\s*[%!]", cell.source, re.MULTILINE)
+        assert set(cell.metadata) <= {"tags"} and cell.metadata.get("tags", []) in (
+            [],
+            ["parameters"],
+        )
+        for output in cell.outputs:
+            assert output.output_type != "error" and output.get("name") != "stderr"
+            shown = output.get("text") or output.data["text/plain"]
+            assert not re.search(r"(^|\s|')(/\w+/|[A-Z]:\\)|it/s|0x[0-9a-f]{6}", shown)
+
+
+def test_notebooks_declare_the_papers_values_and_use_every_key():
+    paper, used = params.defaults() | {"figure_dir": None}, set()
+    for notebook in NOTEBOOKS.values():
+        values = declared(notebook)
+        assert values == {key: paper[key] for key in values}
+        used |= values.keys()
+    assert used == paper.keys()
+    assert params.model_of(paper) == betis.Model()
+    assert betis.Town(paper["population"], paper["d_inf"], paper["p_move"]) == betis.Town()
+
+
+def test_the_readme_table_is_the_reports():
+    cells = NOTEBOOKS["07_replication_report.ipynb"].cells
+    tables = [o.data["text/markdown"] for c in cells for o in c.get("outputs", []) if "data" in o]
+    rows = [row for table in tables for row in table.splitlines()[2:]]
+    readme = README_TABLE.search(text("README.md")).group()
+    assert len(rows) > 20 and readme.splitlines()[2:] == rows
+    assert readme == (ROOT / "figures" / "claims.md").read_text(encoding="utf-8")
+
+
+def test_conda_gets_the_same_dependencies():
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert conda[0].startswith("python" + PROJECT["requires-python"])
+    assert conda[1:] == [*PROJECT["dependencies"], "pip", {"pip": ["-e ."]}]
+
+
+def test_the_lock_pins_every_dependency_and_holds_no_address():
+    lines = (ROOT / "requirements.lock").read_text().splitlines()
+    assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ; [^/:]+)?", line) for line in lines)
+    pins = dict(line.split(" ;")[0].split("==") for line in lines)
+    for group in PROJECT["dependencies"], *PROJECT["optional-dependencies"].values():
+        for wanted in map(Requirement, group):
+            assert pins[wanted.name] in wanted.specifier
+
+
+def test_links_lead_somewhere():
+    sources = [(path.parent, text(name)) for name, path in PAGES.items()]
+    for notebook in NOTEBOOKS.values():
+        sources += [
+            (ROOT / "notebooks", c.source) for c in notebook.cells if c.cell_type == "markdown"
+        ]
+    for folder, source in sources:
+        for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", source):
+            assert (folder / link).exists(), link
+
+
+def test_every_public_name_is_documented():
+    assert [
+        name for name in betis.__all__ if not re.search(rf"\b{name}\b", text("interface.md"))
+    ] == []
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if "```python" in text(name)])
+def test_the_examples_run(name, command):
+    """A page's Python blocks and `betis estimate` lines run in order, in an empty folder."""
+    scope, ran = {}, 0
+    for language, block in re.findall(r"```(python|sh)\n(.*?)```", text(name), re.DOTALL):
+        if language == "python":
+            exec(block.replace("1_000_000", "2_000"), scope)  # the benchmark runs the full size
+            ran += 1
+        for line in re.findall(r"^betis (estimate .*)", block.replace("\\\n", ""), re.MULTILINE):
+            assert command(*line.split())[0] == 0
+    assert ran and "betis" in scope

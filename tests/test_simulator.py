@@ -1,0 +1,119 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.spatial import KDTree
+
+import betis
+from tests import reference
+from tests.reference import I_A, I
+
+
+def assert_frequencies(outcomes, expected):
+    """Within 4.5 standard errors, and exactly zero where the model says never."""
+    assert len(outcomes) > 100
+    observed = np.bincount(outcomes, minlength=len(expected)) / len(outcomes)
+    assert np.all(
+        np.abs(observed - expected) <= 4.5 * np.sqrt(expected * (1 - expected) / len(outcomes))
+    )
+
+
+@pytest.fixture(scope="module")
+def lively():
+    model = betis.Model(0.3, 0.4, 0.2, 0.35, 0.1, 0.15, 0.7, p_initial=0.1)
+    return betis.simulate(model, betis.Town(20_000, 0.008, 0.3), days=15, seed=5)
+
+
+def test_first_day_follows_the_prior(lively):
+    assert_frequencies(lively.states[0], np.array([0.865, 0, 0, 0.1, 0.035, 0]))
+
+
+def test_transition_frequencies(lively):
+    sources = np.zeros(lively.states.shape, dtype=int)
+    for day, (a, b) in enumerate(pairs.T for pairs in lively.contacts):
+        infectious = np.isin(lively.states[day], [I, I_A])
+        np.add.at(sources[day], a, infectious[b])
+        np.add.at(sources[day], b, infectious[a])
+    for state, count in np.ndindex(6, 3):
+        outcomes = lively.states[1:][(lively.states[:-1] == state) & (sources[:-1] == count)]
+        assert_frequencies(outcomes, reference.step(lively.model, state, 1 - 0.7**count))
+
+
+def test_report_frequencies(lively):
+    reports = lively.observe(1).reports
+    for state in range(6):
+        expected = [reference.report_probability(lively.model, state, r) for r in range(3)]
+        assert_frequencies(reports[lively.states == state], np.array(expected, dtype=float))
+
+
+def test_movement_frequency(lively):
+    moved = (lively.positions[1:] != lively.positions[:-1]).any(axis=2)
+    assert_frequencies(moved.ravel(), np.array([0.7, 0.3]))
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [(500, 0.05, 0.1), (300, 0.001, 1), (40, 0.5, 0.5), (20, 2, 0), (50, 0, 0.5), (1, 0.1, 1)],
+)
+def test_contacts_are_those_a_kd_tree_finds(shape):
+    outbreak = betis.simulate(betis.Model(), town := betis.Town(*shape), days=6)
+    for positions, contacts in zip(outbreak.positions, outbreak.contacts, strict=True):
+        assert list(map(tuple, contacts)) == sorted(KDTree(positions).query_pairs(town.d_inf))
+
+
+def test_one_seed_gives_one_outbreak_whatever_is_reported(outbreak):
+    worse = replace(outbreak.model, p_fa=0.2, p_tp=0.75)
+    again = betis.simulate(worse, outbreak.town, 50, seed=3)
+    assert np.array_equal(again.states, outbreak.states)
+    assert np.array_equal(again.observe(0.6).reports, outbreak.observe(0.6, model=worse).reports)
+    assert not np.array_equal(again.observe(0.6).reports, outbreak.observe(0.6).reports)
+    assert np.array_equal(outbreak.observe(0.2).reports, outbreak.observe(1).reports[:, :400])
+    assert not np.array_equal(betis.simulate(worse, outbreak.town, 50, 4).states, outbreak.states)
+
+
+def test_the_disease_leaves_movement_alone(outbreak):
+    other = betis.simulate(betis.Model(beta=0.1), outbreak.town, 50, seed=3)
+    assert np.array_equal(other.contacts[-1], outbreak.contacts[-1])
+
+
+def test_stepping_equals_simulate(outbreak):
+    world, seen = betis.Simulation(outbreak.model, outbreak.town, seed=3), outbreak.observe(0.6)
+    for day in range(50):
+        assert np.array_equal(world.states, outbreak.states[day])
+        assert np.array_equal(world.reports(1200), seen.reports[day])
+        assert np.array_equal(world.user_contacts(1200), seen.contacts[day])
+        world.step()
+
+
+def test_nonuser_contacts(outbreak):
+    counts = [
+        np.bincount([a for a, b in day if a < 1200 <= b], minlength=1200)
+        for day in outbreak.contacts
+    ]
+    expected = np.bincount(np.ravel(counts)) / (50 * 1200)
+    np.testing.assert_allclose(outbreak.observe(0.6).nonuser_contacts, expected)
+    assert outbreak.observe(1).nonuser_contacts.tolist() == [1]
+
+
+def test_recorded_contacts_repeat_with_their_empty_days_and_users_are_drawn_at_random():
+    ids = [f"{n:03d}" for n in range(100)]
+    table = pd.DataFrame(
+        {"day": [5] * 50 + [7], "user_a": [*ids[:50], "000"], "user_b": [*ids[50:], "001"]}
+    )
+    outbreak = betis.simulate(betis.Model(), days=7, contacts=table)
+    assert [len(day) for day in outbreak.contacts] == [50, 0, 1, 50, 0, 1, 50]
+    assert sorted(outbreak.ids[outbreak.contacts[2][0]]) == ["000", "001"]
+    assert sorted(outbreak.ids) == ids
+    assert 15 < sum(user < "050" for user in outbreak.ids[:50]) < 35
+
+
+def test_short_representations_and_tables(outbreak):
+    seen = outbreak.observe()
+    posterior = betis.estimate(seen, outbreak.model)
+    for thing in outbreak.model, outbreak.town, outbreak, seen, posterior:
+        assert type(thing).__name__ in repr(thing) and len(repr(thing)) < 110
+    assert (outbreak.to_frame().sum(axis=1) == 2000).all()
+    assert outbreak.model.to_frame().loc["delta", "value"] == 0.25
+    row = posterior.to_frame().set_index(["day", "user"]).loc[20, 7]
+    assert row.tolist() == [*posterior.probabilities[20, 7], posterior.risk[20, 7]]
