@@ -78,7 +78,9 @@ def filters() -> Iterator[Row]:
 
 def million() -> Iterator[Row]:
     for method, limit in ("betis", 1), ("pair", 2):
-        small = min(large_town.run(10_000, method) for _ in range(5)) * 1e9 / (100 * 10_000)
+        large_town.run(1000, method)  # loads the compiled code
+        # Many runs, so that both sizes are averaged over the machine's good and bad moments.
+        small = np.mean([large_town.run(10_000, method) for _ in range(50)]) * 1e9 / (100 * 10_000)
         command = [sys.executable, "-m", "benchmarks.large_town", "1000000", method]
         seconds, memory, printed = in_subprocess(*command)
         large = float(printed) * 1e9 / (100 * 1_000_000)

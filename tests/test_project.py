@@ -102,7 +102,7 @@ def test_every_public_name_is_documented():
 @pytest.mark.parametrize("name", [name for name in PAGES if "```python" in text(name)])
 def test_the_examples_run(name, command):
     """A page's Python blocks and `betis estimate` lines run in order, in an empty folder."""
-    scope, ran = {}, 0
+    scope, ran = {"__name__": "__main__"}, 0
     for language, block in re.findall(r"```(python|sh)\n(.*?)```", text(name), re.DOTALL):
         if language == "python":
             exec(block.replace("1_000_000", "2_000"), scope)  # the benchmark runs the full size

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
-from math import nan
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -11,18 +10,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from betis.checks import InputError, check_choice, check_number
-from betis.data.cells import NUMBER, THOUSANDS
-from betis.data.dates import UNREADABLE, parse_clock, parse_date, split_stamp
 from betis.data.headers import SECONDS_IN, TIME_UNITS
 from betis.data.span import MAX_DAYS, MAX_GAP, NOTED_GAP, day_labels
-from betis.data.table import Cells, Table
+from betis.data.stamps import DAY, Stamps, TimeParser
+from betis.data.table import Table
 from betis.model import Floats, Ints
 
-DAY = 86400
 UNIX_TIMES = (1e9, 4e9)  # seconds: the years 2001 to 2096
-# What `TimeParser` makes of a cell. A number is kept in `day_first` as it is.
-STAMP = np.dtype([("day_first", "f8"), ("month_first", "f4"), ("clock", "f8"), ("offset", "f4")])
-Stamps = NDArray[np.void]
 
 
 @dataclass(frozen=True)
@@ -56,43 +50,6 @@ class Times:
     days: Ints  # (rows,); days since 1970 if `dated`
     seconds: Floats | None  # (rows,): each row's instant, or None if the file has whole days only
     dated: bool
-
-
-class TimeParser:
-    """Parses a column without deciding yet what only the whole of it can settle."""
-
-    def __init__(self) -> None:
-        self.first: dict[str, tuple[int, str]] = {}  # each kind of cell: its first line and text
-
-    def __call__(self, cells: Cells) -> Stamps:
-        stamps = np.array(cells.convert(self._parse), dtype=STAMP)
-        day_first, month_first = stamps["day_first"], stamps["month_first"]
-        number = np.isinf(month_first)
-        clock = np.isnan(day_first) & np.isnan(month_first)
-        kinds = {
-            "number": number,
-            "clock": clock,
-            "date": ~number & ~clock,
-            "dmy": ~clock & np.isnan(month_first),
-            "mdy": ~clock & np.isnan(day_first),
-            "either": ~number & (np.abs(day_first - month_first) > 0),
-        }
-        for kind, where in kinds.items():
-            if kind not in self.first and where.any():
-                index = int(where.argmax())
-                self.first[kind] = cells.line(index), cells.texts[index]
-        return stamps
-
-    @staticmethod
-    def _parse(text: str) -> tuple[float, float, float, float]:
-        date, clock = split_stamp(text)
-        if clock:
-            return (parse_date(date) if date else (nan, nan)) + parse_clock(clock)
-        if not NUMBER.fullmatch(text):
-            return (*parse_date(text), 0, nan)
-        if THOUSANDS.fullmatch(text) or not abs(number := float(text.replace(",", "."))) < 1e15:
-            raise ValueError(UNREADABLE)
-        return number, np.inf, 0, nan
 
 
 class TimeColumns:

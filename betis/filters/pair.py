@@ -27,6 +27,7 @@ class PairFilter(Filter):
     def _start(self) -> None:
         self._keys: Ints = np.empty(0, dtype=np.int64)  # (pairs,), sorted
         self._joints: Floats = np.empty((0, 6, 6))
+        self._arrays = [self._joints, self._joints]
         self._days_apart: Ints = np.empty(0, dtype=np.int8)
         self._coupling: Floats = np.empty(0)  # each joint's distance from independence
         self._lasting = self._met_infectious = 0.0
@@ -54,7 +55,7 @@ class PairFilter(Filter):
 
         beta, today = float(self.model.beta), pairs.to_keys(*contacts.T)
         worth_keeping = (self._days_apart < MEMORY) & (self._coupling > NEGLIGIBLE)
-        room = np.empty((worth_keeping.sum() + len(today), 6, 6))  # NumPy allocates it quicker
+        room = self._room(int(worth_keeping.sum()) + len(today))
         old = self._keys, self._joints, self._days_apart
         self._keys, self._joints, self._days_apart, lasting = regroup(
             self._belief.T.copy(), *old, worth_keeping, today, room
@@ -78,6 +79,13 @@ class PairFilter(Filter):
         infected = (self._belief[SUSCEPTIBLE] - spared[SUSCEPTIBLE]).sum(axis=0)
         self._belief = self._transitions.T @ spared
         self._belief[E] += infected
+
+    def _room(self, count: int) -> Floats:
+        """Space for tomorrow's joints. Two arrays take turns, since fresh memory is slow."""
+        self._arrays.reverse()
+        if len(self._arrays[0]) < count:
+            self._arrays[0] = np.empty((count + count // 10, 6, 6))
+        return self._arrays[0]
 
     def nonuser_risk(self, contacts: Ints) -> float:
         """Pr[a contact is infectious | one is susceptible], as today's pairs of users show it.

@@ -6,7 +6,7 @@
 
 import numpy as np
 
-from betis.compiled import inline, kernel
+from betis.compiled import AHEAD, inline, kernel, prefetch
 from betis.filters.pair_update import TINY, row_sum
 from betis.model import I_A, S_FA, Bools, E, Floats, I, Ints, R, S
 
@@ -127,6 +127,7 @@ def advance(
     escape_i, escape_j, scratch = np.empty(2), np.empty(2), np.empty(6)
     only_i, only_j = np.empty(6), np.empty(6)  # just that one is infected, by the other's state
     for p in range(len(keys)):
+        prefetch(escape, keys[min(p + AHEAD, len(keys) - 1)] & 0xFFFFFFFF)
         i, j, joint = keys[p] >> 32, keys[p] & 0xFFFFFFFF, joints[p]
         passes, shared = (beta, together) if days_apart[p] == 0 else (0.0, 0.0)
         for s in range(2):

@@ -9,7 +9,7 @@ most strongly coupled pairs: from the leaves to each root, and back.
 
 import numpy as np
 
-from betis.compiled import inline, kernel
+from betis.compiled import AHEAD, inline, kernel, prefetch
 from betis.model import Bools, Floats, Ints
 
 TINY = 1e-250  # dividing by less could overflow
@@ -79,12 +79,20 @@ def leaves_first(keys: Ints, in_forest: Bools, users: int) -> Ints:
     return rows
 
 
+@inline
+def prefetch_row(belief: Floats, joints: Floats, tree: Ints, row: int) -> None:
+    prefetch(joints, tree[row, 0])
+    prefetch(belief, tree[row, 1])
+    prefetch(belief, tree[row, 2])
+
+
 @kernel
 def collect(belief: Floats, joints: Floats, tree: Ints) -> tuple[float, int]:
     """From the leaves inwards: each parent's belief takes in the evidence of their children."""
     log_evidence, conflicts = 0.0, 0
     change, weighted = np.empty(6), np.empty(6)
     for row in range(len(tree)):
+        prefetch_row(belief, joints, tree, min(row + AHEAD, len(tree) - 1))
         p, child, parent = tree[row, 0], tree[row, 1], tree[row, 2]
         joint = joints[p] if child < parent else joints[p].T  # rows: the child's state
         for s in range(6):
@@ -113,6 +121,7 @@ def collect(belief: Floats, joints: Floats, tree: Ints) -> tuple[float, int]:
 def distribute(belief: Floats, joints: Floats, tree: Ints) -> None:
     """From the roots outwards: each child's belief follows from their parent's final one."""
     for row in range(len(tree) - 1, -1, -1):
+        prefetch_row(belief, joints, tree, max(row - AHEAD, 0))
         p, child, parent = tree[row, 0], tree[row, 1], tree[row, 2]
         joint = joints[p] if parent < child else joints[p].T  # rows: the parent's state
         fit_rows(joint, belief, parent, child)
