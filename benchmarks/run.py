@@ -93,6 +93,16 @@ def million() -> Iterator[Row]:
         )
 
 
+def playground() -> Iterator[Row]:
+    from betis.playground import Playground, Scene
+
+    for method in "betis", "pair":
+        seed = Playground(Scene(MODEL, TOWN, method=method)).controls["seed"]
+        [seconds] = best_of(5, lambda seed=seed: setattr(seed, "value", seed.value + 1))
+        what = f"Playground, a new outbreak and all three pictures, {method}"
+        yield what, "", f"{seconds:.1f} s", "about 1 s", round(seconds) <= 1
+
+
 def write_big_study(folder: Path) -> None:
     """Ten million records of 20,000 users over 50 days, in no order, stamped to the second."""
     rng, rows = np.random.default_rng(1), 1_000_000
@@ -133,7 +143,8 @@ def tests() -> Iterator[Row]:
     yield within("`make test`", 480, "make", "test")
 
 
-ROWS = {row.__name__: row for row in (simulator, filters, million, reading, figures, tests)}
+EVERY = simulator, filters, million, playground, reading, figures, tests
+ROWS = {row.__name__: row for row in EVERY}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(ROWS):

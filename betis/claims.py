@@ -29,10 +29,11 @@ class Check:
 
     def cells(self) -> list[str]:
         baseline = "" if self.baseline is None else plus_minus(self.baseline)
+        bar = f"{self.relation} {self.bar:.2g} {'✓' if self.passes else '✗'}"
         return [
             self.measure,
-            plus_minus(self.values, 3),
-            f"{self.relation} {self.bar:.2g} {'✓' if self.passes else '✗'}",
+            plus_minus(self.values),
+            bar if self.values.count() > 1 else "",
             f"{baseline} {self.baseline_name}".strip(),
         ]
 

@@ -5,20 +5,18 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 import betis
 from betis.checks import InputError, check_choice, check_whole
+from betis.cli_summary import fitted, impossible_note, print_latest
 from betis.data import contacts, headers, positions
 from betis.data.headers import Field
 from betis.data.output import check_target
 from betis.filters import METHODS
 from betis.fitting import FITTABLE
-from betis.model import I_A, E, I
 from betis.workbook import params
 
-RECENT_POSITIVE = 14  # days for which a user who tested positive is not proposed again
 LABELLED = [headers.DAY, headers.TIME, headers.USER]
 
 
@@ -45,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--min-minutes", type=float, help="a contact lasts this long on a day; default: 0")
     add("--max-distance", type=float, help="metres; default: any, or 2 for positions")
     add("--slot-minutes", type=float, help="the time that a row stands for; 5 for positions")
-    add("--duration-unit", metavar="UNIT", help="s, min or h; default: as headed, or min")
+    add("--duration-unit", metavar="UNIT", help="as for time; default: as headed, or min")
     add("--time-unit", metavar="UNIT", help="of a time column of numbers: ms, s, min, h or days")
     add("--timezone", metavar="ZONE", help="in which days are counted, such as Europe/Amsterdam")
     add("--day-start", type=float, default=0, metavar="HOUR", help="default: 0")
@@ -101,24 +99,6 @@ def read_files(arguments: argparse.Namespace, given: params.Parameters) -> list[
     return tables
 
 
-def print_latest(study: betis.Study, posterior: betis.Posterior, budget: int) -> None:
-    population, last = len(study.ids) / study.adoption, study.seen.days - 1
-    today = posterior.probabilities[last]
-    exposed, symptomatic, asymptomatic = population * today[:, [E, I, I_A]].mean(axis=0)
-    print(
-        f"\nOn day {study.days[last]}, among {population:,.0f} people, an estimated "
-        f"{symptomatic:,.1f} are symptomatic, {asymptomatic:,.1f} asymptomatic and "
-        f"{exposed:,.1f} exposed."
-    )
-    day, user, result = study.seen.tests.T
-    known = np.isin(np.arange(len(study.ids)), user[(result == 1) & (day > last - RECENT_POSITIVE)])
-    risk = today[:, I] + today[:, I_A]
-    print("Whom to test next" + (", leaving out recent positives:" if known.any() else ":"))
-    for user in betis.choose(risk, budget, ~known):
-        said = betis.Report(study.seen.reports[last, user]).name.lower()
-        print(f"  {study.ids[user]:<12} risk {risk[user]:.3f}   report: {said}")
-
-
 def run(arguments: argparse.Namespace) -> None:
     paths = [arguments.contacts, arguments.positions, arguments.reports, arguments.tests]
     check_target(arguments.out, filter(None, [*paths, arguments.params]))
@@ -134,8 +114,7 @@ def run(arguments: argparse.Namespace) -> None:
     print(*study.notes, sep="\n")
     if arguments.fit:
         fitter = "pair" if method == "betis" else method  # BETIS's likelihood is biased
-        model = study.fit(model, arguments.fit, fitter, p_outside=p_outside).model
-        print(f"fitted {', '.join(arguments.fit)} with method {fitter}")
+        model = fitted(study, model, arguments.fit, fitter, p_outside)
     print(f"method {method}, with {model}")
     print(f"infection from outside: {p_outside:g} a day; other illness starts at its usual share")
     if arguments.tests:
@@ -144,7 +123,7 @@ def run(arguments: argparse.Namespace) -> None:
         warnings.simplefilter("ignore", betis.ImpossibleReportWarning)
         posterior = study.estimate(model, method, p_outside=p_outside)
     if posterior.left_out:
-        print(f"left out {posterior.left_out:,} reports or tests that the model holds impossible")
+        print(impossible_note(study, posterior))
     study.write(posterior, arguments.out)
     print(f"wrote {study.seen.reports.size:,} rows to {arguments.out}")
     print_latest(study, posterior, arguments.budget)

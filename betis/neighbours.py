@@ -7,7 +7,7 @@ be in the nine cells around them.
 
 import numpy as np
 
-from betis.compiled import AHEAD, kernel, prefetch
+from betis.compiled import kernel
 from betis.model import Bools, Floats, Ints
 
 
@@ -24,25 +24,15 @@ def contacts_of_movers(positions: Floats, moved: Bools, d_inf: float) -> Ints:
         following[person] = first[row, column]
         first[row, column] = person
 
-    # A walk is a mover, and the next person to look at in one of the nine chains around them.
-    walks, count = np.empty((9 * moved.sum() + 1, 2), dtype=np.int32), 0
-    for i in np.flatnonzero(moved):
-        top, left = int(positions[i, 0] * side), int(positions[i, 1] * side)
-        for row in range(top, top + 3):
-            for column in range(left, left + 3):
-                walks[count, 0], walks[count, 1] = i, first[row, column]
-                count += first[row, column] >= 0
-
     keys = []
-    while count:  # all walks take a step together, so that none waits for memory alone
-        unfinished = 0
-        for walk in range(count):
-            prefetch(positions, walks[min(walk + 4 * AHEAD, count - 1), 1])
-            i, j = np.int64(walks[walk, 0]), np.int64(walks[walk, 1])
-            dx, dy = positions[i, 0] - positions[j, 0], positions[i, 1] - positions[j, 1]
-            if dx**2 + dy**2 <= d_inf**2 and (i < j or not moved[j]):  # two movers are one pair
-                keys.append(min(i, j) << 32 | max(i, j))
-            walks[unfinished, 0], walks[unfinished, 1] = i, following[j]
-            unfinished += following[j] >= 0
-        count = unfinished
+    for i in np.flatnonzero(moved):
+        x, y = positions[i, 0], positions[i, 1]
+        for row in range(int(x * side), int(x * side) + 3):
+            for column in range(int(y * side), int(y * side) + 3):
+                j = first[row, column]
+                while j >= 0:
+                    near = (positions[j, 0] - x) ** 2 + (positions[j, 1] - y) ** 2 <= d_inf**2
+                    if near and (i < j or not moved[j]):  # two movers make one pair, not two
+                        keys.append(min(i, j) << 32 | max(i, j))
+                    j = following[j]
     return np.array(keys, dtype=np.int64)

@@ -105,6 +105,7 @@ def percent(*axes_or_axis: Any) -> None:
 def counts_by_day(axes: Axes, title: str, ylabel: str) -> None:
     axes.set(title=title, xlabel="day", ylabel=ylabel, ylim=(0, max(axes.get_ylim()[1], 1)))
     axes.margins(x=0.01)
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
 
 
@@ -159,6 +160,9 @@ def means(
         low = np.maximum(mean - half, 0)  # all that the workbook plots this way is positive
         axes.fill_between(at, low, mean + half, color=look["color"], alpha=0.18, linewidth=0)
     axes.set(xlabel=x, ylabel=y)
+    if runs[y].isna().all():
+        axes.update_datalim([(runs[x].min(), 0), (runs[x].max(), 1)])
+        axes.text(0.5, 0.7, f"{y}: no cases to measure", ha="center", transform=axes.transAxes)
 
 
 def reference(axes: Axes, level: float, label: str | None = None) -> None:

@@ -114,6 +114,15 @@ def plus_minus(values: pd.Series, digits: int = 3) -> str:
     return f"{mean:,.{digits}f}" + ("" if np.isnan(half) else f" ± {half:,.{digits}f}")
 
 
+def first_above(values: pd.Series, limit: float | pd.Series) -> str:
+    """In words: the first label of `values`, a share, at which they exceed the `limit`."""
+    excess = (values - limit).dropna()
+    if excess.empty:
+        return "not defined, for lack of cases"
+    beyond = excess.index[excess > 0]
+    return f"first at {beyond[0]:.0%}" if len(beyond) else f"never, up to {excess.index[-1]:.0%}"
+
+
 def over_seeds(runs: pd.DataFrame, by: str | list[str], digits: int = 3) -> pd.DataFrame:
     """A sweep as a table of mean ± 95% interval, with a row per value of the columns `by`."""
     groups = runs.drop(columns="seed").groupby(by, sort=False)

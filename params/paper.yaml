@@ -49,6 +49,7 @@ compliance: 1         # a user who tests positive isolates
 contacts_file: ""     # empty: a generated example. A path counts from the folder you run in
 contacts_format: table  # or sociopatterns, haslemere
 reports_file: ""      # empty: simulate an outbreak on the contacts
+tests_file: ""        # optional
 min_minutes: 15       # a contact lasts at least this long on a day
 max_distance: null    # and is within this many metres; null: at any distance
 p_outside: 0.001      # a user is infected from outside the data, per day

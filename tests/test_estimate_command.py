@@ -93,6 +93,18 @@ def test_users_and_days_known_from_reports_only_are_kept_and_pointed_out(estimat
     assert "not in the contacts" in out and "reach beyond" in out and len(written()) == 4 * 6
 
 
+def test_a_skipped_report_that_hides_a_case_is_pointed_out(estimate, file):
+    tests = file("day,user,result\n2021-03-01,007,+\n2021-03-01,007,Inconclusive\n", "t.csv")
+    options = {"reports": REPORTS + "2021-03-03,007,covid\n"}
+    _, out, _ = estimate("--tests", tests, **options)
+    assert "inconclusive results: 1" in out and "symptoms of '007' on day 2021-03-03" in out
+    assert "impossible" not in estimate("--tests", tests, "--no-report", "unknown", **options)[1]
+
+
+def test_a_fit_on_too_few_cases_is_pointed_out(estimate):
+    assert "too few cases" in estimate("--fit", "beta")[1]
+
+
 def test_nobody_has_reported_anything(estimate):
     assert estimate(reports="day,user,report\n")[0] == 0 and written()["I"].max() == 0
 

@@ -84,6 +84,8 @@ def test_scores_on_a_case_worked_by_hand():
     assert scores.positives(flagged, actual).iloc[0].tolist() == [2, 1, 2]
     assert scores.recall_precision(flagged, actual) == {"recall": 1 / 2, "precision": 1 / 3}
     assert scores.interval(pd.Series([1, 2, 3, np.nan])) == pytest.approx((2, 4.30265 / 3**0.5))
+    assert scores.first_above(pd.Series({0.1: 1, 0.2: 3, 0.3: 4}), 2) == "first at 20%"
+    assert scores.first_above(pd.Series({0.1: 1}), 2) == "never, up to 10%"
     assert scores.plus_minus(pd.Series([np.nan])) == "not defined"
 
 

@@ -73,7 +73,13 @@ def test_nothing_is_dropped_silently(file):
     notes = "\n".join(betis.read_contacts(path, min_minutes=15, max_distance=2).attrs["notes"])
     for part in "1 line(s) above", "with themselves: 1 (first on line 9)":
         assert part in notes
-    for part in "than 2 m: 1", "repeated records: 1", "15 minutes: 1", "to be minutes":
+    for part in (
+        "than 2 m: 1",
+        "repeated records: 1",
+        "15 minutes: 1",
+        "to be minutes",
+        "count twice",
+    ):
         assert part in notes
 
 

@@ -26,6 +26,8 @@ RESULTS = {
     "positive": ["pos", "1", "true", "yes", "+"],
 }
 
+NO_RESULT = {"inconclusive": ["invalid", "pending", "void"]}  # read, then left out
+
 
 def read_labels(
     path: PathLike,
@@ -50,7 +52,9 @@ def read_labels(
 
     repeated = rows.duplicated().to_numpy()
     note_left_out(table, repeated, "repeated rows")
-    rows = rows[~repeated]
+    void = np.isin(names, list(NO_RESULT))[read[field.name]]
+    note_left_out(table, void & ~repeated, "inconclusive results")
+    rows = rows[~repeated & ~void]
     if (conflict := rows.duplicated(["day", "user"])).any():
         day, user, _ = rows[conflict].iloc[0]
         earlier, later = rows.index[(rows["day"] == day) & (rows["user"] == user)][:2]
@@ -99,4 +103,4 @@ def read_tests(
 ) -> pd.DataFrame:
     """Read a table of day (of the sample), user, result: negative or positive."""
     clock = Clock(time_unit, timezone, day_start, date_order)
-    return read_labels(path, headers.RESULT, RESULTS, columns, clock)
+    return read_labels(path, headers.RESULT, RESULTS | NO_RESULT, columns, clock)

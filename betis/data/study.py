@@ -115,7 +115,7 @@ def check_overlap(contacts: pd.DataFrame, other: pd.DataFrame, kind: str) -> lis
     if len(strangers):
         notes.append(
             f"{len(strangers):,} users in the {kind} are not in the contacts, and are kept "
-            f"without any: {examples(strangers)}"
+            f"without any (letter case and leading zeros count): {examples(strangers)}"
         )
     if ours[0] < theirs[0] or ours[-1] > theirs[-1]:
         notes.append(

@@ -30,9 +30,10 @@ def curves(scene: Scene) -> Figure:
         estimated = scene.posterior.population_estimate(state, len(outbreak.ids))
         plots.tracing(axes, outbreak.count(state), {name: estimated}, title)
     asymptomatic = scores.asymptomatic_users(scene.seen, outbreak)
-    plots.testing(panels[2], asymptomatic, {"": scene.found}, "")
-    panels[2].set_title(f"Found by {scene.settings['budget']} tests a day")
-    legend_below(figure, panels[0])
+    found = f"found by {scene.settings['budget']} tests a day"
+    plots.testing(panels[2], asymptomatic, {found: scene.found}, "Asymptomatic users")
+    panels[2].lines[0].set_label("_")  # the truth is in the legend already
+    legend_below(figure, panels[0], panels[2])
     return figure
 
 

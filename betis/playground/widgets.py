@@ -24,13 +24,13 @@ SLIDERS: dict[str, tuple[str, float, float, float]] = {
     "budget": ("tests a day", 1, 500, 1),
     "seed": ("seed", 0, 50, 1),
 }
-LABEL = {"style": {"description_width": "130px"}}
+LABEL = {"style": {"description_width": "150px"}}
 
 
 def slider(value: float, label: str, low: float, high: float, step: float) -> Any:
     kind = ipywidgets.IntSlider if step == 1 else ipywidgets.FloatSlider
     bounds = {"min": min(low, value), "max": max(high, value), "step": step}
-    layout = {"width": "390px"}
+    layout = {"width": "420px"}
     return kind(value, description=label, continuous_update=False, layout=layout, **bounds, **LABEL)
 
 

@@ -21,6 +21,7 @@ from betis.filters import METHODS
 Text = str | list[str]
 Converter = Callable[[str, Text], Any]
 
+FILES = ("contacts_file", "reports_file", "tests_file")
 NOTHING = ("", "~", "null", "none")
 
 
@@ -92,7 +93,7 @@ KEYS: dict[str, Converter] = {
     **dict.fromkeys(["seed", "delay", "isolation_days"], whole(0)),
     **dict.fromkeys(["budgets", "loop_budgets"], several(whole(1))),
     **dict.fromkeys(["d_inf", "min_minutes"], amount),
-    **dict.fromkeys(["contacts_file", "reports_file"], optional(text, "")),
+    **dict.fromkeys(FILES, optional(text, "")),
     "adoption": share,
     "adoptions": several(share),
     "method": one_of(METHODS),

@@ -1,6 +1,7 @@
 """Read a parameter set: one flat YAML file that lists what differs from params/paper.yaml."""
 
 from dataclasses import fields
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from betis.files import open_text, survey
 from betis.filters.exact import MAX_USERS
 from betis.model import Model
 from betis.town import Town, check_fits
-from betis.workbook.keys import KEYS, Text
+from betis.workbook.keys import FILES, KEYS, Text
 from betis.workbook.location import SHIPPED
 
 Parameters = dict[str, Any]
@@ -82,7 +83,7 @@ def load(*paths: Path) -> Parameters:
         check_together(parameters)
     except InputError as error:
         raise InputError(f"{paths[-1]}: {error}") from None
-    for key in ("contacts_file", "reports_file"):  # the notebooks run in another folder
+    for key in FILES:  # the notebooks run in another folder
         parameters[key] = parameters[key] and str(Path(parameters[key]).expanduser().resolve())
     return parameters
 
@@ -95,8 +96,9 @@ def check_together(parameters: Parameters) -> None:
     check_fits(town, days, bytes_per_person=48 * (12 + 2 * cpu_count()))
     if parameters["method"] == "exact" and town.population > MAX_USERS:
         raise InputError(f"method exact takes a population of at most {MAX_USERS}; use pair")
-    if parameters["reports_file"] and not parameters["contacts_file"]:
-        raise InputError("reports_file needs a contacts_file")
-    for key in ("contacts_file", "reports_file"):
+    for needed, key in pairwise(FILES):
+        if parameters[key] and not parameters[needed]:
+            raise InputError(f"{key} needs a {needed}")
+    for key in FILES:
         if parameters[key] and not Path(parameters[key]).expanduser().is_file():
             raise InputError(f"{key}: there is no file {parameters[key]}")
