@@ -29,10 +29,12 @@ def choose(
     if eligible is not None:
         allowed &= np.asarray(eligible, dtype=bool)
     candidates = np.flatnonzero(allowed)
+    if budget == 0 or len(candidates) == 0:
+        return candidates[:0]
     # Equal risks can differ in their last bits, and from one processor to the next.
     mantissa, exponent = np.frexp(values[candidates])
     values = np.ldexp(mantissa.round(11), exponent)
-    if 0 < budget < len(candidates):  # draw lots only among those who can make the list
+    if budget < len(candidates):  # draw lots only among those who can make the list
         in_reach = values >= np.sort(values)[-budget]
         candidates, values = candidates[in_reach], values[in_reach]
     lottery = generator(seed, Stream.TIES, day).random(len(allowed))[candidates]

@@ -87,7 +87,7 @@ def simulate(
     `contacts` is a table from `read_contacts`, or one (m, 2) array of indices per day.
     """
     check_whole("days", days, 1)
-    if contacts is None:
+    if contacts is None and isinstance(town, Town | None):
         check_fits(town or Town(), days)
     simulation = Simulation(model, town, seed=seed, contacts=contacts)
     states, met = [simulation.states], [simulation.contacts]

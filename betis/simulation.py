@@ -43,6 +43,8 @@ class Simulation:
         contacts: Recording | None = None,
     ) -> None:
         check_whole("seed", seed)
+        if not isinstance(town, Town | None):
+            raise InputError("town must be a Town; pass recorded contacts as contacts=...")
         self.model, self.town, self.seed, self.day = model, town, seed, 0
         self.ids: pd.Index
         if contacts is None:

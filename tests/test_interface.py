@@ -26,6 +26,7 @@ SEEN = betis.Observations([[]], [[0, 0]])
         (lambda: betis.Town(population=10.5), "population must"),
         (lambda: betis.simulate(MODEL, betis.Town(10**11)), "GB of memory"),
         (lambda: betis.simulate(MODEL, betis.Town(10**6, 0.5)), "GB of memory"),
+        (lambda: betis.simulate(MODEL, [[(0, 1)]]), "as contacts=..."),
         (lambda: betis.simulate(MODEL, days=0), "days must"),
         (lambda: betis.simulate(MODEL, betis.Town(), contacts=[[(0, 1)]]), "not both"),
         (lambda: betis.simulate(MODEL, betis.Town(9), 2).observe(0), "adoption must"),

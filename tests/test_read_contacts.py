@@ -169,6 +169,12 @@ def test_sociopatterns_counts_distinct_slots(file):
     ] == [0, 1, 0]
 
 
+def test_a_selection_of_days_does_not_keep_the_others(file):
+    contacts = betis.read_contacts(file("day,a,b\n0,x,y\n9,x,y\n"))
+    outbreak = betis.simulate(betis.Model(), days=3, contacts=contacts[contacts["day"] == 0])
+    assert [len(day) for day in outbreak.contacts] == [1, 1, 1]
+
+
 @pytest.mark.parametrize("header", ["", "time_step,user1_id,user2_id,distance_m\n"])
 def test_haslemere_days_have_192_steps(file, header):
     contacts = betis.read_contacts(

@@ -161,4 +161,5 @@ def contact_table(
     )
     span = (int(times.days.min()), int(times.days.max())) if len(times.days) else ()
     result.attrs = {"path": str(table.path), "notes": table.notes, "days": span}
+    result.attrs["rows"] = len(result)
     return result

@@ -29,7 +29,8 @@ def day_labels(numbers: Any, dated: bool) -> NDArray[Any]:
 
 def day_range(table: pd.DataFrame) -> range:
     """A table's days, with those on which its file had rows but no contact came of them."""
-    days = [*table.attrs.get("days", ())]
+    is_whole = table.attrs.get("rows") == len(table)  # pandas hands `attrs` on to a selection too
+    days = [*table.attrs["days"]] if is_whole else []
     if len(table):
         numbers = day_numbers(table["day"])
         days += [int(numbers.min()), int(numbers.max())]

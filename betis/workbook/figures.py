@@ -73,6 +73,8 @@ def run_all(notebooks: list[Path], parameters: Parameters, out: Path) -> None:
     from betis.workbook.kernel import kill_kernels
 
     lanes = min(2, cpu_count(), len(notebooks))
+    # The paper's figures come first. The rest run backwards, so that the lanes end together.
+    notebooks = notebooks[:7] + notebooks[:6:-1]
     with ThreadPoolExecutor(lanes) as pool:
         cores = cpu_count() // lanes
         names = {pool.submit(run_one, n, parameters, out, cores): n.name for n in notebooks}
