@@ -31,11 +31,13 @@ def choose(
     candidates = np.flatnonzero(allowed)
     if budget == 0 or len(candidates) == 0:
         return candidates[:0]
-    # Equal risks can differ in their last bits, and from one processor to the next.
-    mantissa, exponent = np.frexp(values[candidates])
-    values = np.ldexp(mantissa.round(11), exponent)
-    if budget < len(candidates):  # draw lots only among those who can make the list
-        in_reach = values >= np.sort(values)[-budget]
+    values = values[candidates]
+    if budget < len(candidates):  # go on with only those who can make the list
+        last = np.sort(values)[-budget]
+        in_reach = values >= min(last * (1 - 1e-9), last * (1 + 1e-9))
         candidates, values = candidates[in_reach], values[in_reach]
+    # Equal risks can differ in their last bits, and from one processor to the next.
+    mantissa, exponent = np.frexp(values)
+    values = np.ldexp(mantissa.round(11), exponent)
     lottery = generator(seed, Stream.TIES, day).random(len(allowed))[candidates]
     return candidates[np.lexsort((lottery, -values))[:budget]]

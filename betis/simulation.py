@@ -88,6 +88,7 @@ class Simulation:
 
     def test(self, people: Ints) -> Bools:
         """Whether today's test of each of `people` is positive."""
+        people = np.asarray(people, dtype=np.intp)
         luck = generator(self.seed, Stream.TESTS, self.day).random(len(self.states))
         return np.asarray(luck[people] < self.model.test_likelihood()[self.states[people], 1])
 

@@ -31,6 +31,7 @@ method: betis                       # the filter: betis (the paper's) or pair
 days: 100
 seed: 1               # the outbreak in the figures
 seeds: 20             # how many outbreaks, from `seed` on, stand behind each mean
+grid_seeds: 6         # the same for the costly sweeps that go beyond the paper
 
 # Beyond the paper: pooled tests (notebook 09) and isolation (notebook 10).
 sensitivity: 1        # a test of an infectious person is positive
@@ -40,7 +41,6 @@ dilution: 0           # the share of sensitivity lost each time a pool doubles
 loop_days: 120
 loop_budget: 20       # tests a day for the isolation policies
 loop_budgets: [10, 20, 40, 100]
-grid_seeds: 6         # outbreaks per point in the costly sweeps of notebooks 08 to 11
 delay: 0              # days until a result is known
 isolation_days: 10
 compliance: 1         # a user who tests positive isolates

@@ -23,7 +23,8 @@ class Ids:
         self._numbers: dict[str, int] = {}
 
     def __call__(self, cells: Cells) -> Ints:
-        return np.array(cells.convert(self._number), dtype=np.int32)
+        known = list(map(self._numbers.get, cells.texts))  # usually all, after the first chunk
+        return np.array(cells.convert(self._number) if None in known else known, dtype=np.int32)
 
     def _number(self, text: str) -> int:
         if not text or "\n" in text or "\r" in text:

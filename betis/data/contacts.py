@@ -87,7 +87,8 @@ def read_contacts(
     minutes = np.broadcast_to(slot_minutes or 0.0, len(a))
     if "duration" in read:
         minutes = read.pop("duration") * minutes_per_unit(table, duration_unit)
-        if np.isin(pairs.to_keys(a[:10_000], b[:10_000]), pairs.to_keys(b[keep], a[keep])).any():
+        sample = pairs.to_keys(a[:10_000], b[:10_000])
+        if pd.Series(pairs.to_keys(b[keep], a[keep])).isin(sample).any():
             table.note("pairs occur in both orders; a meeting that both phones log may count twice")
     return contact_table(table, ids, times, (a, b), keep, minutes, min_minutes)
 
