@@ -74,8 +74,6 @@ def estimate(
         model, seen.users, seen.nonuser_contacts, prior=prior, p_outside=p_outside
     )
     check_memory(f"a posterior of {seen.users:,} users, {seen.days:,} days", 48 * seen.reports.size)
-    history = np.empty((seen.days, 6, seen.users)).transpose(0, 2, 1)  # laid out as a belief is
-    for day, probabilities in enumerate(belief.run(seen)):
-        history[day] = probabilities
+    history = belief._run(seen)
     name = method if isinstance(method, str) else method.__name__
     return Posterior(history, name, belief.log_likelihood, belief.left_out)

@@ -9,7 +9,6 @@ Inside a filter the belief has shape (6, users), so that each state's row is con
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +17,8 @@ from betis import pairs
 from betis.checks import InputError, check_probability, check_whole
 from betis.model import I_A, Floats, I, Ints, Model
 from betis.observations import Observations, as_distribution, as_reports, as_tests
+
+EACH_REPORT = np.arange(4, dtype=np.int8)[:, None]
 
 
 class ImpossibleReportWarning(UserWarning):
@@ -66,7 +67,8 @@ class Filter(ABC):
     @property
     def risk(self) -> Floats:
         """Pr[I] + Pr[I_A], shape (users,): p_j in the paper."""
-        return np.asarray(np.minimum(self._belief[I] + self._belief[I_A], 1))
+        risk: Floats = self._belief[I] + self._belief[I_A]
+        return risk if risk.max() <= 1 else np.minimum(risk, 1)  # rounding can overshoot
 
     def update(self, reports: ArrayLike | None = None, tests: ArrayLike = ()) -> None:
         """Measurement update, with today's `reports` (users,) and rows of (user, result).
@@ -85,16 +87,18 @@ class Filter(ABC):
         self._predict(pairs.clean(contacts, self.users))
         self.day += 1
 
-    def run(self, seen: Observations) -> Iterator[Floats]:
-        """Go through all of `seen`, and yield `probabilities` after each day's update."""
-        if seen.users != self.users or self.day > 0:
-            raise InputError(f"these observations need a new filter of {seen.users} users")
-        for day in range(seen.days):  # `seen` has been checked already
+    def _run(self, seen: Observations) -> Floats:
+        """A new filter's `probabilities` after each day's update, shape (days, users, 6)."""
+        history = np.empty((seen.days, 6, seen.users))
+        for day, today in enumerate(history):  # `seen` has been checked already
             if day > 0:
                 self._predict(seen.contacts[day - 1])
                 self.day = day
-            self._take_in(seen.reports[day], seen.tests_on(day))
-            yield self.probabilities
+            # BETIS works in the `room` that it is given, and so needs no copy.
+            self._take_in(seen.reports[day], seen.tests_on(day), room=today)
+            if self._belief is not today:
+                today[:] = self._belief
+        return history.transpose(0, 2, 1)
 
     def nonuser_risk(self, contacts: Ints) -> float:
         """The probability that a non-user whom one meets is infectious: p_inf of Appendix A.2."""
@@ -106,10 +110,10 @@ class Filter(ABC):
         f = self.nonuser_contacts
         return 1 - min(float(f @ one_contact ** np.arange(len(f))), 1) * (1 - self.p_outside)
 
-    def _take_in(self, reports: Ints | None, tests: Ints) -> None:
+    def _take_in(self, reports: Ints | None, tests: Ints, room: Floats | None = None) -> None:
         if reports is not None:
             # Each user's column of the table. A matrix product picks them quicker than an index.
-            self._observe(self._reporting @ (reports == np.arange(4, dtype=np.int8)[:, None]))
+            self._observe(np.matmul(self._reporting, reports == EACH_REPORT, out=room))
         if len(tests):
             likelihood = np.ones((6, self.users))
             np.multiply.at(likelihood.T, tests[:, 0], self.model.test_likelihood().T[tests[:, 1]])

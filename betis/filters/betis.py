@@ -18,12 +18,12 @@ from betis.model import S_FA, SUSCEPTIBLE, E, Floats, Ints, S
 def measurement_update(belief: Floats, likelihood: Floats) -> tuple[Floats, float, int]:
     """Bayes' rule for each user, equation (12).
 
-    Returns the posterior, the log probability of the evidence, and the number of users whose
-    evidence was impossible. Those keep their belief.
+    Returns the posterior, which takes over the memory of `likelihood`; the log probability of the
+    evidence; and the number of users whose evidence was impossible. Those keep their belief.
     """
-    posterior = belief * likelihood
+    posterior = np.multiply(belief, likelihood, out=likelihood)
     evidence = np.ones(6) @ posterior  # the sum over states
-    impossible = np.flatnonzero(evidence == 0)
+    impossible = [] if evidence.min() > 0 else np.flatnonzero(evidence == 0)
     if len(impossible):
         posterior[:, impossible], evidence[impossible] = belief[:, impossible], 1
     posterior /= evidence
@@ -33,14 +33,16 @@ def measurement_update(belief: Floats, likelihood: Floats) -> tuple[Floats, floa
 def escape_probability(risk: Floats, contacts: Ints, beta: float, epsilon: float) -> Floats:
     """The probability that nobody infects each user today, shape (users,). (10), (15) and (16)."""
     escape = np.full(len(risk), 1 - epsilon)
-    for user, other in contacts.T, contacts.T[::-1]:
-        np.multiply.at(escape, user, 1 - beta * risk.take(other))
+    a, b = contacts.T.astype(np.intp)
+    spares = 1 - beta * risk
+    np.multiply.at(escape, a, spares.take(b))
+    np.multiply.at(escape, b, spares.take(a))
     return escape
 
 
 def time_update(belief: Floats, escape: Floats, transitions: Floats) -> Floats:
     """Tomorrow's belief, equation (13). Only those who `escape` infection remain susceptible."""
-    tomorrow = transitions.T @ belief
+    tomorrow = transitions.T.copy() @ belief  # a contiguous copy multiplies faster
     tomorrow[SUSCEPTIBLE] *= escape
     tomorrow[E] += (belief[S] + belief[S_FA]) * (1 - escape)
     return tomorrow
