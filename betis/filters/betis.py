@@ -23,11 +23,11 @@ def measurement_update(belief: Floats, likelihood: Floats) -> tuple[Floats, floa
     """
     posterior = np.multiply(belief, likelihood, out=likelihood)
     evidence = np.ones(6) @ posterior  # the sum over states
-    impossible = [] if evidence.min() > 0 else np.flatnonzero(evidence == 0)
-    if len(impossible):
+    impossible = evidence == 0
+    if left_out := int(np.count_nonzero(impossible)):
         posterior[:, impossible], evidence[impossible] = belief[:, impossible], 1
     posterior /= evidence
-    return posterior, float(np.log(evidence).sum()), len(impossible)
+    return posterior, float(np.log(evidence).sum()), left_out
 
 
 def escape_probability(risk: Floats, contacts: Ints, beta: float, epsilon: float) -> Floats:
