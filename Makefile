@@ -1,16 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PIP := -m pip install --quiet
+LOCKED := $(BIN)/python $(PIP) --constraint requirements.lock
+DEPENDENCIES := $(PYTHON) -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")'
+# Each target installs what it needs and no more: the package, JupyterLab too, or every tool.
+PACKAGE := .venv/.package
+LAB := .venv/.lab
 READY := .venv/.installed
+LOWEST := .venv-lowest
 
-.PHONY: figures lab notebooks test lint test-browser test-install benchmark lock
+.PHONY: figures lab notebooks test lint test-lowest test-browser test-install benchmark lock
 
-figures: $(READY)  ## Every figure: into figures/, or with PARAMS=params/x.yaml into output/x/
+figures: $(PACKAGE)  ## Every figure: into figures/, or with PARAMS=params/x.yaml into output/x/
 	@$(BIN)/betis figures $(if $(PARAMS),--params "$(PARAMS)",--out figures)
 
-lab: $(READY)  ## Open the notebooks in JupyterLab
+lab: $(LAB)  ## Open the notebooks in JupyterLab
 	$(BIN)/jupyter lab notebooks/00_start_here.ipynb --ServerApp.root_dir=.
 
-notebooks: $(READY)  ## Refresh the committed notebooks, figures and README table
+notebooks: $(PACKAGE)  ## Refresh the committed notebooks, figures and README table
 	$(BIN)/betis figures --out figures
 	$(BIN)/python -m betis.workbook.refresh
 
@@ -23,23 +30,41 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+test-lowest: $(LOWEST)/.installed  ## Unit tests and one notebook, on the oldest versions that we allow
+	$(LOWEST)/bin/pytest -q --disable-warnings -m "not browser and not install and not slow"
+	$(LOWEST)/bin/pytest -q --nbval --nbval-current-env notebooks/02_identification.ipynb
+
 test-browser: $(READY)  ## The playground in JupyterLab and Chromium; screenshots in output/browser/
 	$(BIN)/pytest -q -m browser
 
 test-install: $(READY)  ## Installs from a wheel and from git, each in a clean environment
 	$(BIN)/pytest -q -m install
 
-benchmark: $(READY)  ## The table of docs/performance.md; ROWS="filters million" runs some rows only
+benchmark: $(PACKAGE)  ## The table of docs/performance.md; ROWS="filters million" runs some rows only
 	$(BIN)/python -m benchmarks.run $(ROWS)
 
 lock: $(READY)  ## Resolve requirements.lock again after a change to pyproject.toml
 	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
 		--fork-strategy fewest --no-header --no-annotate --quiet -o requirements.lock
 
-$(READY): requirements.lock pyproject.toml
+$(PACKAGE): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "betis needs Python 3.11 or later: try make PYTHON=python3.11")'
 	@echo "Installing into .venv, which takes a minute or two"
 	@$(PYTHON) -m venv .venv
-	@$(BIN)/python -m pip install --quiet --requirement requirements.lock
-	@$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	@$(LOCKED) hatchling editables $$($(DEPENDENCIES) | grep -v jupyterlab)
+	@$(LOCKED) --no-deps --no-build-isolation --editable .
+	@touch $@
+
+$(LAB): $(PACKAGE)
+	@$(LOCKED) jupyterlab
+	@touch $@
+
+$(READY): $(PACKAGE)
+	@$(BIN)/python $(PIP) --requirement requirements.lock
+	@touch $@
+
+$(LOWEST)/.installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info[:2] != (3, 11) and "the oldest versions need Python 3.11: try make PYTHON=python3.11")'
+	@$(PYTHON) -m venv --clear $(LOWEST)
+	@$(LOWEST)/bin/python $(PIP) $$($(DEPENDENCIES) | sed "s/>=/==/") hypothesis nbval pytest --editable .
 	@touch $@

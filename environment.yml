@@ -3,18 +3,18 @@ name: betis
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11,<3.14
-  - ipykernel>=6.29
-  - ipywidgets>=8.1
+  - python=3.11  # Binder understands this form only, not a range
+  - ipykernel>=6.17
+  - ipywidgets>=7.7
   - joblib>=1.4
   - jupyterlab>=4.2
   - matplotlib>=3.9
   - nbformat>=5.10
   - numba>=0.61
   - numpy>=2.0
-  - pandas>=2.2
+  - pandas>=2.2.2
   - papermill>=2.6
-  - psutil>=5.9
+  - psutil>=5.9.4
   - pyyaml>=6.0
   - scipy>=1.13
   - tqdm>=4.66

@@ -4,7 +4,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 import betis
-from betis.model import I_A, S_FA, E, Floats, I, Ints, S
+from betis.arrays import Floats, Ints
+from betis.model import I_A, S_FA, E, I, S
 
 
 def simulate(model: betis.Model, town: betis.Town, days: int) -> Ints:

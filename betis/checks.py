@@ -1,12 +1,10 @@
 """Checks on what callers pass in. Each failure is one line that names its cause."""
 
-from contextlib import suppress
 from difflib import get_close_matches
 from numbers import Integral, Real
-from pathlib import Path
 from typing import Any
 
-import psutil
+import pandas as pd
 
 
 class InputError(ValueError):
@@ -35,8 +33,21 @@ def check_whole(name: str, value: Any, low: int = 0) -> None:
         raise InputError(f"{name} must be a whole number of at least {low}, not {value!r}")
 
 
+def check_type(name: str, value: Any, kind: type) -> None:
+    if not isinstance(value, kind):
+        given = f"the class {value.__name__}" if isinstance(value, type) else type(value).__name__
+        raise InputError(f"{name} must be of type {kind.__name__}, not {given}")
+
+
+def check_columns(name: str, table: Any, *columns: str) -> None:
+    check_type(name, table, pd.DataFrame)
+    if missing := [column for column in columns if column not in table.columns]:
+        present = ", ".join(map(str, table.columns))
+        raise InputError(f"{name} has no column {', '.join(map(str, missing))}; it has {present}")
+
+
 def check_choice(name: str, value: Any, choices: Any) -> None:
-    if value not in list(choices):
+    if not isinstance(value, str) or value not in list(choices):
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
 
 
@@ -44,19 +55,3 @@ def suggestion(word: str, known: Any) -> str:
     """A hint to append to a message about a misspelt word, or nothing if no word is near."""
     nearest = get_close_matches(word.lower(), list(known), n=1, cutoff=0.5)
     return f"; did you mean {nearest[0]}?" if nearest else ""
-
-
-def available_memory() -> float:
-    """Bytes of memory in this machine, or in this container if that is less."""
-    memory = psutil.virtual_memory().total
-    with suppress(OSError, ValueError):
-        memory = min(memory, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return memory
-
-
-def check_memory(what: str, needed: float) -> None:
-    if needed > (memory := available_memory()):
-        raise InputError(
-            f"{what} needs about {needed / 1e9:,.0f} GB of memory, "
-            f"and this machine has {memory / 1e9:,.0f} GB"
-        )

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from betis.arrays import Ints, as_array, as_mask
 from betis.checks import InputError, check_whole
-from betis.model import Ints
 from betis.streams import Stream, generator
 
 
@@ -22,12 +22,12 @@ def choose(
     A user with priority minus infinity is never chosen.
     """
     check_whole("budget", budget)
-    values = np.asarray(priority, dtype=float)
-    if values.ndim != 1 or np.isnan(values).any():
-        raise InputError("priority must be one number per user, and none of them NaN")
+    values = as_array("priority", priority).astype(float, copy=False)
+    if values.ndim != 1:
+        raise InputError(f"priority must be one number per user, not of shape {values.shape}")
     allowed = values > -np.inf
     if eligible is not None:
-        allowed &= np.asarray(eligible, dtype=bool)
+        allowed &= as_mask("eligible", eligible, () if np.isscalar(eligible) else values.shape)
     candidates = np.flatnonzero(allowed)
     if budget == 0 or len(candidates) == 0:
         return candidates[:0]

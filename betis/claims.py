@@ -3,9 +3,11 @@
 import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from math import inf
 
 import pandas as pd
 
+from betis.checks import check_choice, check_number, check_type
 from betis.scores import interval, plus_minus
 
 RELATIONS = {"≥": operator.ge, "≤": operator.le, ">": operator.gt, "<": operator.lt}
@@ -21,6 +23,11 @@ class Check:
     bar: float
     baseline: pd.Series | None = None
     baseline_name: str = ""
+
+    def __post_init__(self) -> None:
+        check_choice("relation", self.relation, RELATIONS)
+        check_number("bar", self.bar if self.bar == self.bar else 0, -inf)  # NaN: no cases
+        check_type("values", self.values, pd.Series)
 
     @property
     def passes(self) -> bool:
@@ -40,7 +47,7 @@ class Check:
 
 def verdict(checks: Sequence[Check]) -> str:
     """All checks pass, some do, or none does. Without an interval there is no verdict."""
-    if any(check.values.count() < 2 for check in checks):
+    if not checks or any(check.values.count() < 2 for check in checks):
         return "cannot be judged"
     passed = sum(check.passes for check in checks)
     return "holds" if passed == len(checks) else "holds in part" if passed else "fails"

@@ -4,22 +4,43 @@ import argparse
 import io
 import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 
 from betis import cli_estimate
 from betis.checks import InputError
 from betis.workbook import location
-from betis.workbook.figures import make_figures
+
+
+@contextmanager
+def tidy_exit() -> Iterator[None]:
+    """Being killed, or losing the terminal, tidies up as Ctrl-C does."""
+    stops = [s for s in signal.Signals if s.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+    if threading.current_thread() is not threading.main_thread():
+        stops = []  # only the main thread gets signals
+    previous = {s: signal.getsignal(s) for s in stops if signal.getsignal(s) != signal.SIG_IGN}
+
+    def interrupt(*_: object) -> None:
+        for stop in previous:  # a closing terminal sends a second signal, during the tidying
+            signal.signal(stop, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    for stop in previous:
+        signal.signal(stop, interrupt)
+    try:
+        yield
+    finally:
+        for stop, handler in previous.items():
+            signal.signal(stop, handler)
 
 
 def figures(arguments: argparse.Namespace) -> None:
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)  # tidy up as on Ctrl-C
-    try:
-        make_figures(arguments.params, arguments.out, arguments.only)
-    finally:
-        signal.signal(signal.SIGTERM, previous)
+    from betis.workbook.figures import make_figures  # imports Jupyter's file format, slowly
+
+    make_figures(arguments.params, arguments.out, arguments.only)
 
 
 def init(arguments: argparse.Namespace) -> None:
@@ -58,7 +79,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     arguments = build_parser().parse_args(argv)
     try:
-        arguments.run(arguments)
+        with tidy_exit():
+            arguments.run(arguments)
     except (InputError, OSError) as error:
         print(f"betis: {error}", file=sys.stderr)
         return 1

@@ -12,7 +12,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile a function of plain loops to machine code, and keep that code on disk."""
-    return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+    try:
+        return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+    except RuntimeError:  # no folder can be written to, as on some JupyterHubs
+        return cast(Function, numba.njit(error_model="numpy")(function))
 
 
 def inline(function: Function) -> Function:

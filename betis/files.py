@@ -7,7 +7,7 @@ import os
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, cast
 
@@ -96,15 +96,39 @@ def open_text(path: Path, encoding: str) -> Iterator[IO[str]]:
             raise InputError(f"{path}: not text in UTF-8, UTF-16 or Windows-1252") from None
 
 
+def as_path(name: str, value: PathLike) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"{name} must be a path, not of type {type(value).__name__}")
+    return Path(value)
+
+
+def keep_access(old: Path, new: Path) -> None:
+    """Give `new` the permissions, owner and group of `old`, as far as we may."""
+    if not old.exists():
+        return
+    status = old.stat()
+    for owner in -1, status.st_uid:  # only root may give a file away
+        with suppress(OSError, AttributeError):
+            os.chown(new, owner, status.st_gid)
+    same_group = new.stat().st_gid == status.st_gid
+    new.chmod(status.st_mode & (0o777 if same_group else 0o707))
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A temporary path to write to. It takes the place of `path` only if the block succeeds."""
-    temporary = path.with_name(f".betis-{os.getpid()}-{path.name}")
+    """A temporary path to write to. It takes the place of `path` only if the block succeeds.
+
+    Those who may read the file stay the same, also while it is being written.
+    """
+    target = Path(os.path.realpath(path))  # a link stays a link
+    temporary = target.with_name(f".betis-{os.getpid()}-{target.name}")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        target.parent.mkdir(parents=True, exist_ok=True)
         try:
+            temporary.touch(0o600 if target.exists() else 0o666)
             yield temporary
-            temporary.replace(path)
+            keep_access(target, temporary)
+            temporary.replace(target)
         finally:
             temporary.unlink(missing_ok=True)
     except OSError as error:

@@ -5,15 +5,16 @@ one-step predictive likelihood, and the fit maximises it.
 """
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from betis.checks import InputError, check_choice
+from betis.arrays import Floats
+from betis.checks import InputError, check_choice, check_type
 from betis.filters.base import ImpossibleReportWarning
-from betis.model import Floats, Model
+from betis.model import Model
 from betis.observations import Observations
 from betis.posterior import Method, estimate
 
@@ -40,6 +41,8 @@ def fit(
     """`model` with the named `parameters` set to the values that predict `seen` best."""
     from scipy.optimize import minimize, minimize_scalar  # slow to import
 
+    check_type("model", model, Model)
+    check_type("parameters", parameters, Iterable)
     names = [parameters] if isinstance(parameters, str) else list(parameters)
     for name in names:
         check_choice("a parameter to fit", name, FITTABLE)

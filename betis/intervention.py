@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from betis import pairs
+from betis.arrays import Ints
 from betis.checks import InputError, check_choice, check_probability, check_whole
 from betis.choosing import choose
 from betis.filters import METHODS
-from betis.model import STATE_NAMES, E, Ints, Model
+from betis.model import STATE_NAMES, E, Model
 from betis.policies import NAMED, Policy
 from betis.posterior import Method, filter_class
 from betis.simulation import Simulation, count_users
@@ -71,7 +72,7 @@ def intervene(
     check_whole("isolation_days", isolation_days)
     check_probability("compliance", compliance)
     check_fits(town, days, bytes_per_person=3)
-    if isinstance(policy, str):
+    if isinstance(policy, str) or not callable(policy):
         check_choice("policy", policy, NAMED)
         method, policy = policy if policy in METHODS else method, NAMED[policy]
 

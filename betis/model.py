@@ -13,17 +13,13 @@ The simulator and every filter take their probabilities from `Model`, and from n
 
 from dataclasses import asdict, dataclass
 from enum import IntEnum
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
+from betis.arrays import Bools, Floats, Ints, as_indices
 from betis.checks import InputError, check_probability
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.integer[Any]]
-Bools = NDArray[np.bool_]
 
 
 class State(IntEnum):
@@ -45,6 +41,13 @@ class Report(IntEnum):
 S, S_FA, E, I, I_A, R = range(6)
 SUSCEPTIBLE = slice(S, S_FA + 1)
 STATE_NAMES = [state.name for state in State]
+
+
+def as_state(state: ArrayLike) -> Ints:
+    """A `State`, or several, that a caller has named."""
+    if isinstance(state, str | Report):
+        raise InputError(f"state must be a State, such as betis.State.I, not {state!r}")
+    return as_indices("state", state, len(State))
 
 
 def is_infectious(states: Ints) -> Bools:

@@ -7,8 +7,8 @@ be in the nine cells around them.
 
 import numpy as np
 
+from betis.arrays import Bools, Floats, Ints
 from betis.compiled import kernel
-from betis.model import Bools, Floats, Ints
 
 
 @kernel

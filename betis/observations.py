@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from betis import pairs
-from betis.checks import InputError
-from betis.model import Floats, Ints, Report
+from betis.arrays import Ints, as_distribution, as_indices, whole_numbers
+from betis.checks import InputError, check_type
+from betis.model import Report
 
 
 def as_reports(values: ArrayLike) -> Ints:
-    reports = pairs.whole_numbers("reports", values)
+    reports = whole_numbers("reports", values)
     if reports.size and not 0 <= reports.min() <= reports.max() < len(Report):
         raise InputError("reports must be 0 (healthy), 1 (other illness), 2 (covid) or 3 (missing)")
     return reports
@@ -19,24 +20,14 @@ def as_reports(values: ArrayLike) -> Ints:
 
 def as_tests(values: ArrayLike, **limits: int) -> Ints:
     """Rows with one column per keyword, each from 0 to below its limit."""
-    tests = pairs.whole_numbers("tests", values)
+    tests = whole_numbers("tests", values).astype(np.int64)
     if tests.size == 0:
         return np.empty((0, len(limits)), dtype=np.int64)
     if tests.ndim != 2 or tests.shape[1] != len(limits):
         raise InputError(f"tests must be rows of ({', '.join(limits)})")
     for column, (name, limit) in zip(tests.T, limits.items(), strict=True):
-        if column.min() < 0 or column.max() >= limit:
-            raise InputError(f"the {name} of a test must be from 0 to {limit - 1}")
+        as_indices(f"the {name} of a test", column, limit)
     return tests
-
-
-def as_distribution(name: str, values: ArrayLike) -> Floats:
-    """Probabilities that sum to one along the last axis, with rounding errors divided out."""
-    array = np.array(values, dtype=float, ndmin=1)
-    total = array.sum(axis=-1, keepdims=True)
-    if not (np.all(array >= 0) and np.allclose(total, 1, atol=1e-6)):
-        raise InputError(f"{name} must be probabilities that sum to 1")
-    return np.asarray(array / total)
 
 
 class Observations:
@@ -61,6 +52,7 @@ class Observations:
             raise InputError(f"reports must have shape (days, users), not {self.reports.shape}")
         self.days: int = self.reports.shape[0]
         self.users: int = self.reports.shape[1]
+        check_type("contacts", contacts, Iterable)
         self.contacts = [pairs.clean(day, self.users) for day in contacts]
         if len(self.contacts) != self.days:
             raise InputError(f"contacts cover {len(self.contacts)} days, reports {self.days}")
@@ -69,6 +61,7 @@ class Observations:
 
     def tests_on(self, day: int) -> Ints:
         """That day's tests, as rows of (user, result)."""
+        as_indices("day", day, self.days)
         return self.tests[self.tests[:, 0] == day, 1:]
 
     def __repr__(self) -> str:

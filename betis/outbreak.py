@@ -2,18 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 
 import numpy as np
 import pandas as pd
 
 from betis import pairs
-from betis.checks import InputError, check_whole
-from betis.model import STATE_NAMES, E, Floats, I, Ints, Model
+from betis.arrays import Floats, Ints
+from betis.checks import InputError, check_type, check_whole
+from betis.model import STATE_NAMES, E, I, Model, as_state
 from betis.observations import Observations
 from betis.recorded import Recording
 from betis.simulation import Simulation, count_users, draw_reports
-from betis.town import Town, check_fits, movement
+from betis.town import Movement, Town, check_fits
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +32,7 @@ class Outbreak:
 
         A `model` with other p_fa and p_tp gives other reports of the same outbreak.
         """
+        check_type("model", model or self.model, Model)
         users = count_users(len(self.ids), adoption)
         reports = [
             draw_reports(model or self.model, states[:users], self.seed, day)
@@ -45,7 +46,7 @@ class Outbreak:
 
     def count(self, state: int) -> Ints:
         """How many people are in `state` on each day, shape (days,)."""
-        return np.asarray(np.count_nonzero(self.states == int(state), axis=1))
+        return np.asarray(np.count_nonzero(self.states == as_state(state).item(), axis=1))
 
     @property
     def ever_infected(self) -> float:
@@ -57,8 +58,11 @@ class Outbreak:
         """Where everyone stood, shape (days, population, 2). Replayed from the seed on demand."""
         if self.town is None:
             raise InputError("an outbreak on recorded contacts has no positions")
-        days = islice(movement(self.town, self.seed), len(self.states))
-        return np.array([positions.copy() for positions, _ in days])
+        movement, positions = Movement(self.town, self.seed), np.empty((*self.states.shape, 2))
+        for today in positions:
+            today[:] = movement.positions
+            movement.step()
+        return positions
 
     def to_frame(self) -> pd.DataFrame:
         """The number of people in each state, one row per day."""

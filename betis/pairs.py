@@ -3,21 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from betis.arrays import Bools, Floats, Ints, whole_numbers
 from betis.checks import InputError
-from betis.model import Bools, Floats, Ints
-
-
-def whole_numbers(name: str, values: ArrayLike) -> Ints:
-    """`values` as an integer array. Fractions are refused, never rounded."""
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        raise InputError(f"{name} must have rows of equal length") from None
-    if array.dtype.kind in "iu":
-        return array
-    if array.dtype.kind not in "bf" or not np.all(np.isfinite(array) & (array == np.trunc(array))):
-        raise InputError(f"{name} must hold whole numbers")
-    return array.astype(np.int64)
 
 
 def to_keys(low: Ints, high: Ints) -> Ints:
@@ -43,7 +30,7 @@ def clean(contacts: ArrayLike, people: int) -> Ints:
     a, b = pairs.T
     keys = to_keys(a, b)
     if (a < b).all() and (keys[:-1] < keys[1:]).all():
-        return pairs.astype(np.int32, copy=False)
+        return pairs.astype(np.int32)  # a copy, which the caller cannot change
     keys = np.sort(to_keys(np.minimum(a, b), np.maximum(a, b))[a != b])
     return from_keys(keys[np.diff(keys, prepend=-1) > 0])
 

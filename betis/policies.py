@@ -9,7 +9,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from betis.model import Bools, Floats, Report
+from betis.arrays import Bools, Floats
+from betis.model import Report
 from betis.today import Today
 
 Policy = Callable[[Today], ArrayLike]

@@ -8,18 +8,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from betis.checks import check_probability, check_whole
+from betis.arrays import Bools, Floats, Ints, as_indices, as_mask, as_probabilities
+from betis.checks import InputError, check_number, check_probability, check_type, check_whole
 from betis.choosing import choose
-from betis.model import I_A, Bools, Floats, Ints, Model, Report, is_infectious
+from betis.model import I_A, Model, Report, is_infectious
 from betis.observations import Observations
 from betis.outbreak import Outbreak
 from betis.posterior import Method, filter_class
-from betis.scores import ratio
+from betis.scores import ratio, true_states
 from betis.streams import Stream, generator
 
 
 def expected_tests(risks: Floats) -> Floats:
     """Entry n - 1: the tests that a pool of the first n users takes, 1 + n Pr[any is positive]."""
+    risks = as_probabilities("risks", risks)
     tests = 1 + np.arange(1, len(risks) + 1) * (1 - np.cumprod(1 - risks))
     tests[:1] = 1  # a single sample needs no second test
     return np.asarray(tests)
@@ -31,6 +33,9 @@ def plan_pools(ranked: Ints, risk: Floats, budget: int, max_pool: int = 32) -> l
     Each pool has the size that takes the fewest tests per member, given the members' `risk`.
     """
     check_whole("max_pool", max_pool, 1)
+    check_number("budget", budget)
+    risk = as_probabilities("risk", risk)
+    ranked = as_indices("ranked", ranked, len(risk))
     pools, left = [], float(budget)
     while len(ranked) and left >= 1:
         tests = expected_tests(risk[ranked[:max_pool]])
@@ -55,10 +60,17 @@ def run_pools(
     in the second stage, the last members of positive pools get no result.
     """
     check_probability("dilution", dilution)
-    pools = pools[:budget]
+    check_whole("budget", budget)
+    check_type("model", model, Model)
+    if not hasattr(rng, "random"):
+        raise InputError(f"rng must be a generator, such as np.random.default_rng(1), not {rng!r}")
+    infectious, pools = as_mask("infectious", infectious), pools[:budget]
     if not pools:
         return np.empty((0, 2), dtype=int), 0
-    members, sizes = np.concatenate(pools), np.array([len(pool) for pool in pools])
+    members = as_indices("the members of pools", np.concatenate(pools), len(infectious))
+    sizes = np.array([len(pool) for pool in pools])
+    if sizes.min() == 0:
+        raise InputError("a pool must have at least one member")
 
     def assay(has_virus: Bools, size: Ints) -> Bools:
         sensitivity = model.sensitivity * (1 - dilution) ** np.log2(size)
@@ -112,7 +124,8 @@ def screen(
     single test, and known cases are not tested again. Nobody isolates.
     """
     check_whole("budget", budget)
-    model, states = outbreak.model, outbreak.states[:, : seen.users]
+    check_whole("max_pool", max_pool, 1)
+    states, model = true_states(outbreak, seen), outbreak.model
     belief = filter_class(method)(model, seen.users, seen.nonuser_contacts)
     known, positive = np.zeros(seen.users, dtype=bool), np.zeros(states.shape, dtype=bool)
     tests, covered = np.zeros((2, seen.days), dtype=int)

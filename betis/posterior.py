@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from betis.checks import check_choice, check_memory
+from betis.arrays import Floats, Ints
+from betis.checks import check_choice, check_number, check_type
 from betis.filters import METHODS
 from betis.filters.base import Filter
-from betis.model import I_A, STATE_NAMES, Floats, I, Ints, Model
+from betis.machine import check_memory
+from betis.model import I_A, STATE_NAMES, I, Model, as_state
 from betis.observations import Observations
 
 Method = str | type[Filter]
@@ -31,7 +33,8 @@ class Posterior:
 
     def population_estimate(self, state: int, population: float) -> Floats:
         """People in `state`, users or not, shape (days,): N / N_u times the users' sum (3.1)."""
-        return np.asarray(population * self.probabilities[:, :, state].mean(axis=1))
+        check_number("population", population)
+        return np.asarray(population * self.probabilities[:, :, as_state(state)[()]].mean(axis=1))
 
     def most_likely(self) -> Ints:
         """Equation (5), shape (days, users). A tie goes to the earlier state."""
@@ -55,7 +58,7 @@ class Posterior:
 
 
 def filter_class(method: Method) -> type[Filter]:
-    if isinstance(method, type):
+    if isinstance(method, type) and issubclass(method, Filter):
         return method
     check_choice("method", method, METHODS)
     return METHODS[method]
@@ -70,6 +73,7 @@ def estimate(
     p_outside: float = 0.0,
 ) -> Posterior:
     """Filter `seen` with method "betis", "pair" or "exact", or with a subclass of a filter."""
+    check_type("seen", seen, Observations)
     belief = filter_class(method)(
         model, seen.users, seen.nonuser_contacts, prior=prior, p_outside=p_outside
     )

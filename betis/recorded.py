@@ -1,15 +1,15 @@
 """Recorded contacts in place of the paper's town, for outbreaks simulated on real networks."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from betis import pairs
-from betis.checks import InputError
+from betis.arrays import Ints, whole_numbers
+from betis.checks import InputError, check_columns, check_type
 from betis.data.span import day_numbers, day_range
-from betis.model import Ints
 from betis.streams import Stream, generator
 
 Recording = pd.DataFrame | Sequence[ArrayLike]
@@ -25,6 +25,8 @@ def contacts_by_day(table: pd.DataFrame, ids: pd.Index, days: range) -> list[Int
 
 def ids_in(table: pd.DataFrame) -> pd.Index:
     """Everyone in a table of contacts, also those whom `read_contacts` found no contact for."""
+    if table[["user_a", "user_b"]].isna().any(axis=None):
+        raise InputError("the contacts have a row without a user")
     named = [table[column].astype("category").cat.categories for column in ("user_a", "user_b")]
     return named[0].union(named[1])
 
@@ -35,12 +37,12 @@ def shuffled(recording: Recording, seed: int) -> tuple[pd.Index, list[Ints]]:
     The users are the first people, and ids in real files are often sorted by group.
     """
     if isinstance(recording, pd.DataFrame):
-        if not {"day", "user_a", "user_b"} <= set(recording.columns):
-            raise InputError("a table of contacts needs the columns day, user_a and user_b")
+        check_columns("contacts", recording, "day", "user_a", "user_b")
         ids = ids_in(recording)
         days = contacts_by_day(recording, ids, day_range(recording)) if len(ids) else []
     else:
-        days = [pairs.whole_numbers("contacts", day) for day in recording]
+        check_type("contacts", recording, Iterable)
+        days = [whole_numbers("contacts", day) for day in recording]
         ids = pd.RangeIndex(1 + max((int(day.max(initial=-1)) for day in days), default=-1))
     if len(ids) == 0:
         raise InputError("the contacts name nobody")

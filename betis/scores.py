@@ -3,11 +3,15 @@
 A ratio whose denominator is zero, as in an outbreak without cases, is NaN: not defined.
 """
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
+from betis.arrays import Bools, Floats, Ints, as_array, as_mask
+from betis.checks import InputError, check_columns, check_number, check_type, check_whole
 from betis.choosing import choose
-from betis.model import I_A, Bools, Floats, I, Ints, Report
+from betis.model import I_A, I, Report
 from betis.observations import Observations
 from betis.outbreak import Outbreak
 from betis.posterior import Posterior
@@ -17,20 +21,46 @@ def ratio(part: float, whole: float) -> float:
     return float(part / whole) if whole else float("nan")
 
 
+def true_states(outbreak: Outbreak, view: Observations | Posterior) -> Ints:
+    """The true states, (days, users), of the users in observations or a posterior of `outbreak`."""
+    check_type("outbreak", outbreak, Outbreak)
+    if not isinstance(view, Observations | Posterior):
+        raise InputError(f"expected Observations or a Posterior, not {type(view).__name__}")
+    days, users = (view.reports if isinstance(view, Observations) else view.probabilities).shape[:2]
+    if days != len(outbreak.states) or users > len(outbreak.ids):
+        raise InputError(f"{users:,} users over {days} days cannot come from {outbreak}")
+    return outbreak.states[:, :users]
+
+
+def _counts(posterior: Posterior, outbreak: Outbreak, state: int) -> tuple[Floats, Ints]:
+    """The estimated and the true number of people in `state`, each (days,)."""
+    check_type("posterior", posterior, Posterior)
+    true_states(outbreak, posterior)
+    return posterior.population_estimate(state, len(outbreak.ids)), outbreak.count(state)
+
+
+def _masks(flagged: Bools, actual: Bools) -> tuple[Bools, Bools]:
+    actual = as_mask("actual", actual)
+    return as_mask("flagged", flagged, actual.shape), actual
+
+
 def estimated_over_true(posterior: Posterior, outbreak: Outbreak, state: int) -> float:
     """The population estimate over the true count, each summed over the days."""
-    estimated = posterior.population_estimate(state, len(outbreak.ids))
-    return ratio(estimated.sum(), outbreak.count(state).sum())
+    estimated, true = _counts(posterior, outbreak, state)
+    return ratio(estimated.sum(), true.sum())
 
 
 def days_above(posterior: Posterior, outbreak: Outbreak, state: int) -> float:
     """The share of days on which the population estimate is at or above the true count."""
-    estimated = posterior.population_estimate(state, len(outbreak.ids))
-    return float(np.mean(estimated >= outbreak.count(state) - 1e-9))
+    estimated, true = _counts(posterior, outbreak, state)
+    return float(np.mean(estimated >= true - 1e-9))
 
 
 def positives(flagged: Bools, actual: Bools) -> pd.DataFrame:
     """Per day: actual cases, true positives and false positives. Both are (days, users)."""
+    flagged, actual = _masks(flagged, actual)
+    if actual.ndim != 2:
+        raise InputError(f"flagged and actual must have shape (days, users), not {actual.shape}")
     masks = {"actual": actual, "true": flagged & actual, "false": flagged & ~actual}
     counts = {name: np.count_nonzero(mask, axis=1) for name, mask in masks.items()}
     return pd.DataFrame(counts).rename_axis("day")
@@ -38,6 +68,7 @@ def positives(flagged: Bools, actual: Bools) -> pd.DataFrame:
 
 def recall_precision(flagged: Bools, actual: Bools) -> dict[str, float]:
     """The share of cases that are flagged, and the share of flags that are cases."""
+    flagged, actual = _masks(flagged, actual)
     hits = (flagged & actual).sum()
     return {"recall": ratio(hits, actual.sum()), "precision": ratio(hits, flagged.sum())}
 
@@ -48,17 +79,23 @@ def found_by_testing(priority: Floats, seen: Observations, outbreak: Outbreak, b
     Entry [k, n - 1] of the result, shape (days, budget), is the number of I_A users that n tests
     find on day k. Results don't feed back, so a user can be found on several days.
     """
+    check_whole("budget", budget)
+    check_type("seen", seen, Observations)
+    truth = true_states(outbreak, seen)
+    priority = as_array("priority", priority, truth.shape)
     hits = np.zeros((seen.days, budget), dtype=int)
     for day, reports in enumerate(seen.reports):
         tested = choose(
             priority[day], budget, reports == Report.HEALTHY, seed=outbreak.seed, day=day
         )
-        hits[day, : len(tested)] = outbreak.states[day, tested] == I_A
+        hits[day, : len(tested)] = truth[day, tested] == I_A
     return hits.cumsum(axis=1)
 
 
 def found_at_random(seen: Observations, outbreak: Outbreak, budget: int) -> Floats:
     """The expected number of I_A users among `budget` random users without symptoms, (days,)."""
+    check_number("budget", budget)
+    check_type("seen", seen, Observations)
     healthy = np.count_nonzero(seen.reports == Report.HEALTHY, axis=1)
     chance = np.minimum(budget / np.maximum(healthy, 1), 1)
     return np.asarray(chance * asymptomatic_users(seen, outbreak))
@@ -66,18 +103,20 @@ def found_at_random(seen: Observations, outbreak: Outbreak, budget: int) -> Floa
 
 def asymptomatic_users(seen: Observations, outbreak: Outbreak) -> Ints:
     """The number of users in I_A, shape (days,)."""
-    return np.asarray(np.count_nonzero(outbreak.states[:, : seen.users] == I_A, axis=1))
+    return np.asarray(np.count_nonzero(true_states(outbreak, seen) == I_A, axis=1))
 
 
 def share_found(posterior: Posterior, seen: Observations, outbreak: Outbreak, budget: int) -> float:
     """The share of I_A users among the `budget` with the highest Pr[I_A], pooled over the days."""
+    check_type("posterior", posterior, Posterior)
     found = found_by_testing(posterior.probabilities[:, :, I_A], seen, outbreak, budget)
-    return ratio(found[:, -1].sum(), asymptomatic_users(seen, outbreak).sum())
+    return ratio(found[:, -1:].sum(), asymptomatic_users(seen, outbreak).sum())
 
 
 def log_loss(posterior: Posterior, outbreak: Outbreak) -> float:
     """Minus the natural log of the probability of the true state, per user and day."""
-    truth = outbreak.states[:, : posterior.probabilities.shape[1], None]
+    check_type("posterior", posterior, Posterior)
+    truth = true_states(outbreak, posterior)[:, :, None]
     given = np.take_along_axis(posterior.probabilities, truth, axis=2)
     return float(-np.log(np.maximum(given, 1e-300)).mean())
 
@@ -91,7 +130,7 @@ def summary(
         "estimated / true I_a": estimated_over_true(posterior, outbreak, I_A),
         "share of I_a found": share_found(posterior, seen, outbreak, budget),
         "log loss": log_loss(posterior, outbreak),
-        **recall_precision(posterior.most_likely() == I, outbreak.states[:, : seen.users] == I),
+        **recall_precision(posterior.most_likely() == I, true_states(outbreak, seen) == I),
     }
 
 
@@ -99,7 +138,8 @@ def interval(values: pd.Series) -> tuple[float, float]:
     """The mean over seeds, and half the width of its 95% Student-t interval. NaN is skipped."""
     from scipy.special import stdtrit  # slow to import
 
-    known = values.dropna().to_numpy(dtype=float)
+    values = pd.Series(values)
+    known = as_array(f"the values of {values.name or 'a measure'}", values.dropna()).astype(float)
     if len(known) < 2:
         return ratio(known.sum(), len(known)), float("nan")
     error = known.std(ddof=1) / np.sqrt(len(known))
@@ -108,6 +148,7 @@ def interval(values: pd.Series) -> tuple[float, float]:
 
 def plus_minus(values: pd.Series, digits: int = 3) -> str:
     """`interval` as text."""
+    check_whole("digits", digits)
     mean, half = interval(values)
     if np.isnan(mean):
         return "not defined"
@@ -116,6 +157,7 @@ def plus_minus(values: pd.Series, digits: int = 3) -> str:
 
 def first_above(values: pd.Series, limit: float | pd.Series) -> str:
     """In words: the first label of `values`, a share, at which they exceed the `limit`."""
+    check_type("values", values, pd.Series)
     excess = (values - limit).dropna()
     if excess.empty:
         return "not defined, for lack of cases"
@@ -125,5 +167,8 @@ def first_above(values: pd.Series, limit: float | pd.Series) -> str:
 
 def over_seeds(runs: pd.DataFrame, by: str | list[str], digits: int = 3) -> pd.DataFrame:
     """A sweep as a table of mean ± 95% interval, with a row per value of the columns `by`."""
-    groups = runs.drop(columns="seed").groupby(by, sort=False)
-    return pd.DataFrame(groups.agg(plus_minus, digits=digits))
+    check_columns("runs", runs, "seed")
+    check_columns("runs", runs.iloc[:0].reset_index(allow_duplicates=True), *np.atleast_1d(by))
+    groups = runs.drop(columns="seed").groupby(by, sort=False, observed=True, dropna=False)
+    # With `agg(plus_minus, digits=digits)`, pandas before 3.1 would pool all the columns.
+    return pd.DataFrame(groups.agg(partial(plus_minus, digits=digits)))

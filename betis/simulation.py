@@ -3,17 +3,19 @@
 Reports on day k come from the states on day k. Contacts on day k cause exposures on day k + 1.
 """
 
-from itertools import cycle
+from copy import deepcopy
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from betis import pairs
-from betis.checks import InputError, check_positive, check_whole
-from betis.model import S_FA, Bools, E, Floats, Ints, Model, is_infectious
+from betis.arrays import Bools, Floats, Ints, as_indices, as_mask, whole_numbers
+from betis.checks import InputError, check_number, check_positive, check_type
+from betis.model import S_FA, E, Model, is_infectious
 from betis.recorded import Recording, shuffled
 from betis.streams import Stream, draw, generator
-from betis.town import Town, check_fits, daily_contacts
+from betis.town import Movement, Town, check_fits
 
 
 def count_users(population: int, adoption: float) -> int:
@@ -42,7 +44,7 @@ class Simulation:
         seed: int = 1,
         contacts: Recording | None = None,
     ) -> None:
-        check_whole("seed", seed)
+        check_type("model", model, Model)
         if not isinstance(town, Town | None):
             raise InputError("town must be a Town; pass recorded contacts as contacts=...")
         self.model, self.town, self.seed, self.day = model, town, seed, 0
@@ -51,19 +53,21 @@ class Simulation:
             self.town = town or Town()
             check_fits(self.town)
             self.ids = pd.RangeIndex(self.town.population)
-            self._schedule = daily_contacts(self.town, seed)
+            self._movement = Movement(self.town, seed)
+            self.contacts = self._movement.contacts(np.empty((0, 2), dtype=np.int32))
         elif town is None:
-            self.ids, recorded_days = shuffled(contacts, seed)
-            self._schedule = cycle(recorded_days)
+            self.ids, self._recorded = shuffled(contacts, seed)
+            self.contacts = self._recorded[0]
         else:
             raise InputError("give a town or contacts, not both")
         self._disease = generator(seed, Stream.DISEASE)
-        self.contacts = next(self._schedule)
         self.states = draw(model.prior()[None], np.zeros(len(self.ids), np.int8), self._disease)
 
-    def step(self, isolated: Bools | None = None) -> None:
+    def step(self, isolated: ArrayLike | None = None) -> None:
         """Go to the next day. People marked in `isolated` have had no contacts today."""
-        met = self.contacts if isolated is None else pairs.without(self.contacts, isolated)
+        met = self.contacts
+        if isolated is not None:
+            met = pairs.without(met, as_mask("isolated", isolated, self.states.shape))
         sources = pairs.count_contacts(met, is_infectious(self.states))
         at_risk = np.flatnonzero((sources > 0) & (self.states <= S_FA))
         # Everyone draws every day, so one person's fate never shifts another's random numbers.
@@ -71,26 +75,42 @@ class Simulation:
         infected = at_risk[luck[at_risk] < 1 - (1 - self.model.beta) ** sources[at_risk]]  # (2)
         self.states = draw(self.model.transitions(), self.states, self._disease)
         self.states[infected] = E
-        self.contacts = next(self._schedule)
         self.day += 1
+        if self.town is None:
+            self.contacts = self._recorded[self.day % len(self._recorded)]
+        else:
+            self._movement.step()
+            self.contacts = self._movement.contacts(self.contacts)
 
     def reports(self, users: int) -> Ints:
         """Today's reports of the first `users` people, shape (users,)."""
-        return draw_reports(self.model, self.states[:users], self.seed, self.day)
+        return draw_reports(self.model, self.states[: self._count(users)], self.seed, self.day)
 
     def user_contacts(self, users: int) -> Ints:
         """Today's contacts among the first `users` people, shape (m, 2)."""
-        return pairs.among_users(self.contacts, users)
+        return pairs.among_users(self.contacts, self._count(users))
 
     def nonuser_contacts(self, users: int) -> Floats:
         """f(m), as a survey of today's contacts would measure it."""
-        return pairs.nonuser_distribution([self.contacts], users)
+        return pairs.nonuser_distribution([self.contacts], self._count(users))
 
-    def test(self, people: Ints) -> Bools:
-        """Whether today's test of each of `people` is positive."""
-        people = np.asarray(people, dtype=np.intp)
+    def test(self, people: ArrayLike) -> Bools:
+        """Whether today's test of each of `people`, given by their indices, is positive."""
+        people = as_indices("people", people, len(self.states))
         luck = generator(self.seed, Stream.TESTS, self.day).random(len(self.states))
         return np.asarray(luck[people] < self.model.test_likelihood()[self.states[people], 1])
+
+    def _count(self, users: float) -> int:
+        if isinstance(users, float) and users <= 1:
+            raise InputError(f"users must be a number of people, not a share such as {users}")
+        check_number("users", users, 1, len(self.states))
+        return int(whole_numbers("users", users))
+
+    def __copy__(self) -> "Simulation":
+        """A copy that shared its random streams would change the original's future."""
+        twin = Simulation.__new__(type(self))
+        twin.__dict__ = deepcopy(self.__dict__)
+        return twin
 
     def __repr__(self) -> str:
         infectious = is_infectious(self.states).sum()

@@ -8,7 +8,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from betis.model import Floats, Ints
+from betis.arrays import Floats, Ints
+from betis.checks import check_whole
 
 
 class Stream(IntEnum):
@@ -22,6 +23,8 @@ class Stream(IntEnum):
 
 
 def generator(seed: int, stream: Stream, day: int = 0) -> np.random.Generator:
+    check_whole("seed", seed)
+    check_whole("day", day)
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stream, day)))
 
 

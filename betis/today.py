@@ -5,8 +5,9 @@ from copy import deepcopy
 import numpy as np
 
 from betis import pairs
+from betis.arrays import Bools, Floats, Ints, as_mask
+from betis.checks import check_whole
 from betis.filters.base import Filter
-from betis.model import Bools, Floats, Ints
 
 NEVER = -(10**6)  # the day of something that has not happened
 
@@ -53,6 +54,8 @@ class Today:
 
     def contacts_with(self, marked: Bools, days_ago: int = 1) -> Ints:
         """How many of the `marked` users each user met, that many days ago."""
+        marked = as_mask("marked", marked, self.confirmed_on.shape)
+        check_whole("days_ago", days_ago)
         if not 1 <= days_ago <= self.day:
             return np.zeros(len(marked), dtype=int)
         return pairs.count_contacts(self.past_contacts[-days_ago], marked)

@@ -1,14 +1,14 @@
 """The town of Appendix B: people on a unit square, who now and then jump to a random place."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from math import pi
 
 import numpy as np
 
 from betis import pairs
-from betis.checks import check_memory, check_number, check_probability, check_whole
-from betis.model import Bools, Floats, Ints
+from betis.arrays import Ints
+from betis.checks import check_number, check_probability, check_type, check_whole
+from betis.machine import check_memory
 from betis.streams import Stream, generator
 
 
@@ -39,6 +39,7 @@ class Town:
 
 def check_fits(town: Town, days_kept: int = 0, bytes_per_person: float = 1) -> None:
     """Refuse a town that memory cannot hold, with `days_kept` days of history."""
+    check_type("town", town, Town)
     contacts = town.population * town.contacts_per_person / 2
     working = 100 * town.population + 60 * contacts
     history = days_kept * (bytes_per_person * town.population + 8 * contacts)
@@ -50,26 +51,24 @@ def check_fits(town: Town, days_kept: int = 0, bytes_per_person: float = 1) -> N
     )
 
 
-def movement(town: Town, seed: int) -> Iterator[tuple[Floats, Bools]]:
-    """Day after day: positions (population, 2), changed in place, and who has just moved."""
-    rng = generator(seed, Stream.MOVEMENT)
-    positions = rng.random((town.population, 2))
-    moved = np.ones(town.population, dtype=bool)
-    while True:
-        yield positions, moved
-        moved = rng.random(town.population) < town.p_move
-        movers = np.flatnonzero(moved)
-        positions[movers] = rng.random((len(movers), 2))
+class Movement:
+    """Where everyone stands today, `positions` (population, 2), and who has just `moved` there."""
 
+    def __init__(self, town: Town, seed: int) -> None:
+        self.town, self._rng = town, generator(seed, Stream.MOVEMENT)
+        self.positions = self._rng.random((town.population, 2))
+        self.moved = np.ones(town.population, dtype=bool)
 
-def daily_contacts(town: Town, seed: int) -> Iterator[Ints]:
-    """Day after day: the pairs within d_inf of each other, shape (m, 2). Equation (1)."""
-    from betis.neighbours import contacts_of_movers
+    def step(self) -> None:
+        self.moved = self._rng.random(self.town.population) < self.town.p_move
+        movers = np.flatnonzero(self.moved)
+        self.positions[movers] = self._rng.random((len(movers), 2))
 
-    today: Ints = np.empty((0, 2), dtype=np.int32)
-    for positions, moved in movement(town, seed):
-        lasting = pairs.to_keys(*pairs.without(today, moved).T)
-        new = np.sort(contacts_of_movers(positions, moved, float(town.d_inf)))
+    def contacts(self, yesterday: Ints) -> Ints:
+        """Equation (1): the pairs within d_inf, shape (m, 2). Only the movers' can have changed."""
+        from betis.neighbours import contacts_of_movers
+
+        lasting = pairs.to_keys(*pairs.without(yesterday, self.moved).T)
+        new = np.sort(contacts_of_movers(self.positions, self.moved, float(self.town.d_inf)))
         # The stable sort notices two sorted runs, and only merges them.
-        today = pairs.from_keys(np.sort(np.concatenate([lasting, new]), kind="stable"))
-        yield today
+        return pairs.from_keys(np.sort(np.concatenate([lasting, new]), kind="stable"))

@@ -1,3 +1,6 @@
+import os
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -155,3 +158,12 @@ def test_the_example_reads_back_as_it_was_simulated(tmp_path, command):
     assert "fitted beta with method pair" in command("estimate", *files, "--fit", "beta")[1]
     with pytest.raises(betis.InputError, match="exists already"):
         betis.write_example(tmp_path)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="POSIX permissions")
+@pytest.mark.parametrize("mode", [0o600, 0o640, 0o400])
+def test_a_rewritten_file_keeps_its_permissions_and_a_link_stays_one(estimate, file, mode):
+    (earlier := file("earlier", "private/risks.csv")).chmod(mode)
+    Path("out.csv").symlink_to(earlier)
+    assert estimate()[0] == 0 and earlier.read_text().startswith("day,user")
+    assert earlier.stat().st_mode & 0o777 == mode

@@ -9,6 +9,7 @@ import betis
 from betis import Report, scores
 from tests.reference import I_A, I
 
+pytestmark = pytest.mark.slow
 POOR = {"p_fa": 0.2, "p_tp": 0.75}
 
 

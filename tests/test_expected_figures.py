@@ -9,6 +9,7 @@ import betis
 from betis import Report, scores
 from tests.reference import I_A, E, I
 
+pytestmark = pytest.mark.slow
 ACCURATE = betis.Model()
 MODELS = {"accurate": ACCURATE, "inaccurate": replace(ACCURATE, p_fa=0.2, p_tp=0.75)}
 SEEDS, THEIR_SEEDS = range(101, 121), 30  # no part of the pair filter was tuned on these

@@ -4,11 +4,9 @@ import subprocess
 import sys
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import betis
-from betis import claims, scores
 from tests.reference import ROOT
 
 MODEL = betis.Model()
@@ -78,27 +76,6 @@ def test_choose_ranks_and_breaks_ties_reproducibly():
     assert chosen.max() > 500
     ties[::2] = np.nextafter(0.3, 1)
     assert chosen.tolist() == betis.choose(ties, 50, seed=1, day=2).tolist()
-
-
-def test_scores_on_a_case_worked_by_hand():
-    flagged, actual = np.array([[1, 1, 0, 1]], bool), np.array([[1, 0, 1, 0]], bool)
-    assert scores.positives(flagged, actual).iloc[0].tolist() == [2, 1, 2]
-    assert scores.recall_precision(flagged, actual) == {"recall": 1 / 2, "precision": 1 / 3}
-    assert scores.interval(pd.Series([1, 2, 3, np.nan])) == pytest.approx((2, 4.30265 / 3**0.5))
-    assert scores.first_above(pd.Series({0.1: 1, 0.2: 3, 0.3: 4}), 2) == "first at 20%"
-    assert scores.first_above(pd.Series({0.1: 1}), 2) == "never, up to 10%"
-    assert scores.plus_minus(pd.Series([np.nan])) == "not defined"
-
-
-def test_verdicts_need_the_whole_interval():
-    def check(*values):
-        return claims.Check("x", pd.Series(values), "≥", 0.9)
-
-    clear, near, low = check(0.95, 0.951, 0.952), check(0.89, 0.92, 0.95), check(0.1, 0.2, 0.1)
-    assert claims.verdict([clear]) == "holds"
-    assert claims.verdict([clear, near]) == "holds in part"
-    assert claims.verdict([near, low]) == "fails"
-    assert claims.verdict([check(np.nan, np.nan)]) == "cannot be judged"
 
 
 def test_fit_recovers_beta_with_pair_and_not_with_betis():

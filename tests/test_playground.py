@@ -12,7 +12,9 @@ def playground():
 def parts(playground):
     scene = playground.scene
     stages = {"outbreak": scene.outbreak, "seen": scene.seen, "posterior": scene.posterior}
-    return stages | {draw.__name__: image.value.obj for draw, image in playground.images.items()}
+    return stages | {
+        draw.__name__: memoryview(png.value).obj for draw, png in playground.images.items()
+    }
 
 
 PICTURES = {"curves", "town_map", "story"}

@@ -1,6 +1,8 @@
 """The committed notebooks, docs and environment files stay in step with the code."""
 
 import re
+import shutil
+import subprocess
 import tomllib
 
 import nbformat
@@ -69,7 +71,7 @@ def test_the_readme_table_is_the_reports():
 
 def test_conda_gets_the_same_dependencies():
     conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert conda[0].startswith("python" + PROJECT["requires-python"])
+    assert conda[0] == "python=" + PROJECT["requires-python"].removeprefix(">=")  # for Binder
     assert conda[1:] == [*PROJECT["dependencies"], "pip", {"pip": ["-e ."]}]
 
 
@@ -104,9 +106,20 @@ def test_the_examples_run(name, command):
     """A page's Python blocks and `betis estimate` lines run in order, in an empty folder."""
     scope, ran = {"__name__": "__main__"}, 0
     for language, block in re.findall(r"```(python|sh)\n(.*?)```", text(name), re.DOTALL):
+        if "distributed" in block:
+            pytest.importorskip("distributed")
         if language == "python":
             exec(block.replace("1_000_000", "2_000"), scope)  # the benchmark runs the full size
             ran += 1
         for line in re.findall(r"^betis (estimate .*)", block.replace("\\\n", ""), re.MULTILINE):
             assert command(*line.split())[0] == 0
     assert ran and "betis" in scope
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+def test_make_figures_and_lab_install_only_what_they_need():
+    for target in "figures", "lab":
+        plan = subprocess.check_output(["make", "-Bn", target], cwd=ROOT, text=True)
+        installs = [line for line in plan.splitlines() if "pip install" in line]
+        assert installs and all("--constraint requirements.lock" in line for line in installs)
+        assert "--requirement" not in plan

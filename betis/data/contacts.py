@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from betis import pairs
+from betis.arrays import Bools, Floats, Ints
 from betis.checks import InputError, check_choice, check_number, check_positive
 from betis.data import headers
 from betis.data.cells import Ids, numbers
@@ -15,7 +16,6 @@ from betis.data.span import day_labels
 from betis.data.table import Table
 from betis.data.times import Clock, TimeColumns, Times, check_span
 from betis.files import PathLike
-from betis.model import Bools, Floats, Ints
 
 RECORD = [headers.TIME, headers.USER_A, headers.USER_B]
 FIELDS: dict[str, list[Field]] = {

@@ -1,15 +1,15 @@
 """A made-up village of households and workplaces, written out as the files an app would export."""
 
 from itertools import combinations
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from betis.checks import InputError
+from betis.arrays import Ints
+from betis.checks import InputError, check_whole
 from betis.data.reports import REPORTS, RESULTS
-from betis.files import PathLike, write_whole
-from betis.model import Ints, Model, Report
+from betis.files import PathLike, as_path, write_whole
+from betis.model import Model, Report
 from betis.outbreak import Outbreak, simulate
 from betis.streams import Stream, generator
 
@@ -52,7 +52,9 @@ def write_example(
     Everyone uses the app. Meetings of at least 15 minutes spread the infection, only people with
     symptoms send a report, and one in ten who report COVID-19 is tested that day.
     """
-    paths = [Path(folder) / f"{name}.csv" for name in ("contacts", "reports", "tests")]
+    check_whole("people", people, 2)
+    check_whole("days", days, 1)
+    paths = [as_path("folder", folder) / f"{name}.csv" for name in ("contacts", "reports", "tests")]
     if existing := [path for path in paths if path.exists()]:
         raise InputError(f"{existing[0]}: exists already; choose another folder for the example")
     rng = generator(seed, Stream.EXAMPLE)

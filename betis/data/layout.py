@@ -8,7 +8,7 @@ from pathlib import Path
 from betis.checks import InputError
 from betis.data.headers import Field, find_columns, simplified
 from betis.data.table import Table, split
-from betis.files import PathLike, open_text, survey
+from betis.files import PathLike, as_path, open_text, survey
 
 MAX_ROWS = 30_000_000
 HEADER_WITHIN = 30  # lines
@@ -26,7 +26,7 @@ def open_table(
 
     A `headless` layout needs no header: its fields come in order, and further columns are ignored.
     """
-    encoding, line_count = survey(Path(path))
+    encoding, line_count = survey(as_path("path", path))
     table = Table(Path(path), encoding)
     if line_count > MAX_ROWS:
         raise InputError(f"{path}: {line_count:,} lines; the limit is {MAX_ROWS:,}")

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from betis.arrays import Ints, whole_numbers
 from betis.checks import InputError
-from betis.model import Ints
 
 MAX_DAYS = 3660
 MAX_GAP = 180  # days without a contact record; a longer gap is taken for a stray date
@@ -19,7 +19,15 @@ def is_dated(days: pd.Series) -> bool:
 
 
 def day_numbers(days: pd.Series) -> Ints:
-    return days.to_numpy("datetime64[D]" if is_dated(days) else None).astype(np.int64)
+    """A date with a time zone is the day on its own clock, not that in UTC."""
+    if days.isna().any():
+        raise InputError("a table has a row without a day")
+    if is_dated(days):
+        return np.asarray(days.dt.tz_localize(None).to_numpy("datetime64[D]"), dtype=np.int64)
+    try:
+        return whole_numbers("day", days.to_numpy(dtype=float))
+    except (ValueError, TypeError):
+        raise InputError("the column day must hold whole numbers or pandas dates") from None
 
 
 def day_labels(numbers: Any, dated: bool) -> NDArray[Any]:

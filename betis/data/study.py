@@ -8,19 +8,25 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from betis.checks import InputError, check_choice, check_number
+from betis.arrays import Floats, Ints
+from betis.checks import InputError, check_choice, check_columns, check_number, check_type
 from betis.data.output import write_risks
 from betis.data.reports import REPORTS, RESULTS
 from betis.data.span import MAX_DAYS, MAX_GAP, day_labels, day_numbers, day_range, is_dated
-from betis.files import PathLike
+from betis.files import PathLike, as_path
 from betis.fitting import Fit, fit
-from betis.model import Floats, Ints, Model, Report
+from betis.model import Model, Report
 from betis.observations import Observations
 from betis.posterior import Method, Posterior, estimate
 from betis.recorded import contacts_by_day, ids_in
 
 MAX_USER_DAYS = 30_000_000
 P_OUTSIDE = 0.001
+COLUMNS = {
+    "contacts": ["user_a", "user_b"],
+    "reports": ["user", "report"],
+    "tests": ["user", "result"],
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +48,7 @@ class Study:
     def estimate(
         self, model: Model, method: Method = "betis", *, p_outside: float = P_OUTSIDE
     ) -> Posterior:
+        check_type("model", model, Model)
         prior = model.prior(other_illness=True)
         return estimate(self.seen, model, method, prior, p_outside=p_outside)
 
@@ -54,17 +61,24 @@ class Study:
         p_outside: float = P_OUTSIDE,
     ) -> Fit:
         """As `betis.fit`. The prior is that of the `model` given, and stays fixed."""
+        check_type("model", model, Model)
         prior = model.prior(other_illness=True)
         return fit(self.seen, model, parameters, method, prior, p_outside=p_outside)
 
     def to_frame(self, posterior: Posterior) -> pd.DataFrame:
         """day, user, S, S_FA, E, I, I_A, R, risk, with the study's own days and ids."""
-        table = posterior.to_frame()
+        table = self._own(posterior).to_frame()
         return table.assign(day=self.days[table["day"]], user=self.ids[table["user"]])
 
     def write(self, posterior: Posterior, path: PathLike) -> None:
         """Save that table as CSV: whole or not at all, and never over an input."""
-        write_risks(Path(path), posterior, self.ids, self.days, self.inputs)
+        write_risks(as_path("path", path), self._own(posterior), self.ids, self.days, self.inputs)
+
+    def _own(self, posterior: Posterior) -> Posterior:
+        check_type("posterior", posterior, Posterior)
+        if posterior.probabilities.shape[:2] != self.seen.reports.shape:
+            raise InputError(f"{posterior} does not come from {self}")
+        return posterior
 
     def __repr__(self) -> str:
         return f"<Study: {len(self.ids):,} users, days {self.days[0]} to {self.days[-1]}>"
@@ -151,6 +165,10 @@ def join(
     check_number("adoption", adoption, 0.001, 1)
     check_choice("no_report", no_report, ["healthy", "unknown"])
     given = {"contacts": contacts, "reports": reports} | ({} if tests is None else {"tests": tests})
+    for kind, table in given.items():
+        check_columns(kind, table, "day", *COLUMNS[kind])
+        if table[COLUMNS[kind]].isna().any(axis=None):
+            raise InputError(f"the {kind} have a row with an empty cell")
     notes = [note for table in given.values() for note in table.attrs.get("notes", [])]
     ids, spans = ids_in(contacts).astype(str), [day_range(contacts)]
     if len(ids) == 0:

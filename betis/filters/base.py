@@ -14,9 +14,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from betis import pairs
-from betis.checks import InputError, check_probability, check_whole
-from betis.model import I_A, Floats, I, Ints, Model
-from betis.observations import Observations, as_distribution, as_reports, as_tests
+from betis.arrays import Floats, Ints, as_distribution
+from betis.checks import InputError, check_probability, check_type, check_whole
+from betis.model import I_A, I, Model
+from betis.observations import Observations, as_reports, as_tests
 
 EACH_REPORT = np.arange(4, dtype=np.int8)[:, None]
 
@@ -45,9 +46,10 @@ class Filter(ABC):
         prior: ArrayLike | None = None,
         p_outside: float = 0.0,
     ) -> None:
+        check_type("model", model, Model)
         check_whole("users", users, 1)
         check_probability("p_outside", p_outside)
-        start = as_distribution("prior", model.prior() if prior is None else prior)
+        start = as_distribution("prior", model.prior() if prior is None else prior, max_axes=2)
         if start.shape not in [(6,), (users, 6)]:
             raise InputError(f"prior must have shape (6,) or ({users}, 6), not {start.shape}")
         self.model, self.users, self.p_outside = model, users, p_outside

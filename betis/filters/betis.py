@@ -11,8 +11,9 @@ Notebook 00 derives this. Beliefs here have shape (6, users).
 
 import numpy as np
 
+from betis.arrays import Floats, Ints
 from betis.filters.base import Filter
-from betis.model import S_FA, SUSCEPTIBLE, E, Floats, Ints, S
+from betis.model import S_FA, SUSCEPTIBLE, E, S
 
 
 def measurement_update(belief: Floats, likelihood: Floats) -> tuple[Floats, float, int]:

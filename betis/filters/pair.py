@@ -12,9 +12,10 @@ The loops are compiled: `pair_update` holds the measurement update, `pair_predic
 import numpy as np
 
 from betis import pairs
+from betis.arrays import Floats, Ints
 from betis.filters.base import Filter
 from betis.filters.betis import measurement_update
-from betis.model import SUSCEPTIBLE, E, Floats, Ints
+from betis.model import SUSCEPTIBLE, E
 
 MEMORY = 14  # a pair that has been apart for more days than this is dropped,
 NEGLIGIBLE = 2e-4  # and so is a parted pair this near to independence, in total variation

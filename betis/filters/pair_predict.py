@@ -6,9 +6,10 @@
 
 import numpy as np
 
+from betis.arrays import Bools, Floats, Ints
 from betis.compiled import AHEAD, inline, kernel, prefetch
 from betis.filters.pair_update import TINY, row_sum
-from betis.model import I_A, S_FA, Bools, E, Floats, I, Ints, R, S
+from betis.model import I_A, S_FA, E, I, R, S
 
 
 @kernel

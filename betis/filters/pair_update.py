@@ -9,8 +9,8 @@ most strongly coupled pairs: from the leaves to each root, and back.
 
 import numpy as np
 
+from betis.arrays import Bools, Floats, Ints
 from betis.compiled import AHEAD, inline, kernel, prefetch
-from betis.model import Bools, Floats, Ints
 
 TINY = 1e-250  # dividing by less could overflow
 

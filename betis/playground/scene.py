@@ -7,10 +7,12 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from betis import scores
-from betis.model import I_A, E, I, Ints, Model
+from betis.arrays import Ints
+from betis.checks import check_type, check_whole
+from betis.model import I_A, E, I, Model
 from betis.observations import Observations
 from betis.outbreak import Outbreak, simulate
-from betis.posterior import Posterior, estimate
+from betis.posterior import Posterior, estimate, filter_class
 from betis.town import Town
 
 T = TypeVar("T")
@@ -35,6 +37,10 @@ class Scene:
         seed: int = 1,
         method: str = "betis",
     ) -> None:
+        check_type("model", model, Model)
+        check_type("town", town, Town)
+        check_whole("budget", budget)
+        filter_class(method)
         self._model, self._town, self.days = model, town, days
         self._cache: dict[str, tuple[list[Any], Any]] = {}
         self.settings: dict[str, Any] = {
@@ -77,11 +83,13 @@ class Scene:
     def found(self) -> Ints:
         """The asymptomatic users found by each day's tests, shape (days,)."""
 
-        def test() -> Ints:
+        def test() -> Any:
             priority, budget = self.posterior.probabilities[:, :, I_A], self.settings["budget"]
-            return scores.found_by_testing(priority, self.seen, self.outbreak, budget)[:, -1]
+            return scores.found_by_testing(priority, self.seen, self.outbreak, budget)[:, -1:].sum(
+                1
+            )
 
-        return self.cached("found", (*POSTERIOR, "budget"), test)
+        return np.asarray(self.cached("found", (*POSTERIOR, "budget"), test))
 
     def next_case(self, after: int) -> int:
         """The next user who is infected during the outbreak; just the next user if nobody is."""

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed, wait
 from pathlib import Path
 
-from joblib import cpu_count
-
 from betis.checks import InputError, suggestion
+from betis.files import keep_access, write_whole
+from betis.machine import PROCESS, affordable_workers
 from betis.town import Town
+from betis.workbook.executed import may_replace
 from betis.workbook.location import SHIPPED, find_workbook, notebooks_in
-from betis.workbook.params import Parameters, load
+from betis.workbook.params import POSTERIORS_HELD, Parameters, load
 
 
 def selected(notebooks: list[Path], only: Sequence[str]) -> list[Path]:
@@ -48,39 +49,57 @@ def make_figures(params: Path | None, out: Path | None, only: Sequence[str] = ()
     out = out or Path("output") / params.stem
     if (out / "notebooks").resolve() in (workbook / "notebooks", SHIPPED / "notebooks"):
         raise InputError(f"{out}: this would overwrite the notebooks; choose another folder")
+    for notebook in notebooks:
+        if may_replace(target := out / "notebooks" / notebook.name, notebook) is False:
+            raise InputError(
+                f"{target}: this would overwrite a notebook that was edited, or that this command "
+                "did not write; move it, or choose another folder with --out"
+            )
 
     print(f"{density_note(parameters)}Running {params.name} into {out}", flush=True)
     (out / "notebooks").mkdir(parents=True, exist_ok=True)
     run_all(notebooks, parameters, out.resolve())
 
 
-def run_one(notebook: Path, parameters: Parameters, out: Path, cores: int) -> float:
-    """The notebook's files reach `out` only once it has finished. Returns the seconds taken."""
+def run_one(notebook: Path, parameters: Parameters, out: Path, cores: int) -> str:
+    """The notebook's files reach `out` only once it has finished. Returns a line to print."""
     from betis.workbook.kernel import execute  # slow to import, so only after the checks
 
-    start = time.perf_counter()
+    start, target = time.perf_counter(), out / "notebooks" / notebook.name
     with tempfile.TemporaryDirectory(dir=out, prefix=".betis-") as name:
-        staging = Path(name)
-        execute(notebook, parameters | {"figure_dir": name}, staging / notebook.name, cores)
-        (staging / notebook.name).replace(out / "notebooks" / notebook.name)
-        for file in staging.iterdir():
+        text = execute(notebook, parameters | {"figure_dir": name}, target.parent, cores)
+        for file in Path(name).iterdir():
+            keep_access(out / file.name, file)
             file.replace(out / file.name)
-    return time.perf_counter() - start
+    done = f"{notebook.name}  {time.perf_counter() - start:.0f} s"
+    if not may_replace(target, notebook):
+        return f"{done}; left {target} as it was, since it may hold edits: move it to get a new one"
+    write_whole(target, text)
+    return done
+
+
+def plan(parameters: Parameters, notebooks: int) -> tuple[int, int]:
+    """How many notebooks run at a time, and with how many workers each, within cores and memory.
+
+    Two at a time is best, so that one can compute while the other starts up or draws.
+    """
+    posterior = 48 * parameters["population"] * max(parameters["days"], parameters["loop_days"])
+    lanes = min(2, notebooks, affordable_workers(POSTERIORS_HELD * posterior, 2 * PROCESS))
+    reserved = 2 * PROCESS + lanes * (PROCESS + POSTERIORS_HELD * posterior)
+    return lanes, max(affordable_workers(2 * posterior, reserved) // lanes, 1)
 
 
 def run_all(notebooks: list[Path], parameters: Parameters, out: Path) -> None:
-    """Two at a time, so that one can compute while the other starts up or draws."""
     from betis.workbook.kernel import kill_kernels
 
-    lanes = min(2, cpu_count(), len(notebooks))
+    lanes, cores = plan(parameters, len(notebooks))
     # The paper's figures come first. The rest run backwards, so that the lanes end together.
     notebooks = notebooks[:7] + notebooks[:6:-1]
     with ThreadPoolExecutor(lanes) as pool:
-        cores = cpu_count() // lanes
         names = {pool.submit(run_one, n, parameters, out, cores): n.name for n in notebooks}
         try:
             for count, run in enumerate(as_completed(names), start=1):
-                print(f"[{count}/{len(names)}] {names[run]}  {run.result():.0f} s", flush=True)
+                print(f"[{count}/{len(names)}] {run.result()}", flush=True)
         except KeyboardInterrupt:
             running = ", ".join(name for run, name in names.items() if run.running())
             raise KeyboardInterrupt(f"interrupted in {running}") from None

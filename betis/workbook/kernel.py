@@ -13,9 +13,12 @@ import papermill
 import psutil
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
+from nbformat import NotebookNode
 from papermill.exceptions import PapermillExecutionError
 
 from betis.checks import InputError
+from betis.workbook import cell, executed
+from betis.workbook.keys import FILES
 from betis.workbook.params import Parameters
 
 LAUNCHER = "ipykernel_launcher"
@@ -27,8 +30,10 @@ def manager_class(sockets: str, cores: int) -> type[AsyncKernelManager]:
 
         def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
             argv = [sys.executable, "-m", LAUNCHER, "-f", "{connection_file}", "--log-level=50"]
-            limits = ["LOKY_MAX_CPU_COUNT", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"]
-            env = {"BETIS_PROGRESS": "0"} | dict.fromkeys(limits, str(cores))
+            env = {"BETIS_PROGRESS": "0", "LOKY_MAX_CPU_COUNT": str(cores)}
+            env["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or an older ipykernel warns at its start
+            # The workers inherit these, and have a core each.
+            env |= {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
             return KernelSpec(argv=argv, language="python", env=env)
 
     class Manager(AsyncKernelManager):
@@ -40,31 +45,52 @@ def manager_class(sockets: str, cores: int) -> type[AsyncKernelManager]:
     return Manager
 
 
-def execute(notebook: Path, parameters: Parameters, result: Path, cores: int) -> None:
-    """Write the executed `notebook` to `result`. It gets the `parameters` that it declares."""
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+def prepare(path: Path, parameters: Parameters, home: Path) -> tuple[NotebookNode, Parameters]:
+    """The notebook with the values of those `parameters` that it declares, and the ones to inject.
+
+    Paths of this machine are only injected. The cell shows a file as seen from the folder `home`.
+    """
+    notebook = executed.read(path)
+    notebook.cells = executed.own_cells(notebook)
+    if not (cells := executed.tagged(notebook, "parameters")):
+        return notebook, {}
     try:
-        declared = papermill.inspect_notebook(str(notebook))
-    except (nbformat.ValidationError, ValueError) as error:
-        raise InputError(f"{notebook.name} cannot be read: {str(error).splitlines()[0]}") from None
+        values = {k: v for k, v in parameters.items() if k in cell.declared(cells[0].source)}
+    except SyntaxError as error:
+        raise InputError(
+            f"{path.name}, line {error.lineno} of its parameters: {error.msg}"
+        ) from None
+    local = {key: values.pop(key) for key in ("figure_dir", *FILES) if values.get(key)}
+    for key in local.keys() & FILES:
+        with suppress(ValueError):  # on Windows, no path leads to another drive
+            values[key] = os.path.relpath(local[key], home)
+    cells[0].source = cell.with_values(cells[0].source, values)
+    return notebook, local
+
+
+def execute(path: Path, parameters: Parameters, home: Path, cores: int) -> str:
+    """Run the notebook at `path`, and return its executed copy as text, for the folder `home`."""
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    notebook, local = prepare(path, parameters, home)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as sockets:
         try:
-            executed = papermill.execute_notebook(
-                nbformat.read(notebook, as_version=4),
+            notebook = papermill.execute_notebook(
+                notebook,
                 None,
-                {key: value for key, value in parameters.items() if key in declared},
+                local,
                 kernel_name="python3",
                 language="python",
                 kernel_manager_class=manager_class(sockets, cores),
-                resources={"metadata": {"path": str(notebook.parent)}},  # the kernel's folder
+                resources={"metadata": {"path": str(path.parent)}},  # the kernel's folder
                 progress_bar=False,
             )
         except PapermillExecutionError as error:
             cause = f"{error.ename}: {' '.join(str(error.evalue).split())}"
-            raise InputError(f"{notebook.name} failed: {cause}") from None
+            raise InputError(f"{path.name} failed: {cause}") from None
         except RuntimeError as error:  # the kernel died, or never started
-            raise InputError(f"{notebook.name} did not finish: {error}") from None
-    nbformat.write(executed, result)
+            raise InputError(f"{path.name} did not finish: {error}") from None
+    executed.finish(notebook)
+    return str(nbformat.writes(notebook)) + "\n"
 
 
 def kill_kernels() -> None:

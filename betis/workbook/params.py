@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from joblib import cpu_count
 
 from betis.checks import InputError, suggestion
 from betis.files import open_text, survey
@@ -17,6 +16,7 @@ from betis.workbook.keys import FILES, KEYS, Text
 from betis.workbook.location import SHIPPED
 
 Parameters = dict[str, Any]
+POSTERIORS_HELD = 6  # by one notebook, at 48 bytes a user and day
 
 
 def parse(path: Path) -> yaml.Node | None:
@@ -92,8 +92,7 @@ def check_together(parameters: Parameters) -> None:
     model_of(parameters)
     town = Town(parameters["population"], parameters["d_inf"], parameters["p_move"])
     days = max(parameters["days"], parameters["loop_days"])
-    # A posterior takes 48 bytes a user and day. Two notebooks hold some six each, a worker two.
-    check_fits(town, days, bytes_per_person=48 * (12 + 2 * cpu_count()))
+    check_fits(town, days, bytes_per_person=48 * POSTERIORS_HELD)
     if parameters["method"] == "exact" and town.population > MAX_USERS:
         raise InputError(f"method exact takes a population of at most {MAX_USERS}; use pair")
     for needed, key in pairwise(FILES):

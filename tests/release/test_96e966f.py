@@ -56,6 +56,7 @@ def workbook(tmp_path):
     return tiny
 
 
+@pytest.mark.slow
 def test_its_notebooks_run(command, workbook, tmp_path):
     code, _, error = command("figures", "--params", workbook("paper.yaml"), "--out", "out")
     assert (code, error) == (0, "")
@@ -64,6 +65,7 @@ def test_its_notebooks_run(command, workbook, tmp_path):
     assert "Verdict" in (tmp_path / "out" / "claims.md").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RECORDED["sets"])
 def test_its_parameter_sets_open_whole_and_run(command, workbook, tmp_path, name):
     before = RECORDED["sets"]["paper.yaml"] | RECORDED["sets"][name]

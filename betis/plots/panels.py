@@ -1,97 +1,17 @@
-"""One style for every figure, and the panels that several notebooks draw."""
+"""The panels that several notebooks draw."""
 
-import io
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import style
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.rcsetup import cycler
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from numpy.typing import ArrayLike
 
-from betis.files import PathLike, write_whole
+from betis.checks import check_columns
+from betis.plots.style import BLUE, COLOURS, MARKERS, RED, STATE_COLOURS, STATE_LABELS
 from betis.scores import interval
-
-# Okabe and Ito's palette, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#CC79A7",
-    "#56B4E9",
-)
-GREY = "#777777"
-COLOURS = [BLUE, RED, GREEN, ORANGE, PURPLE, SKY]
-MARKERS = "os^Dv<"
-STATE_COLOURS = ["#DDDDDD", SKY, ORANGE, RED, PURPLE, "#555555"]
-STATE_LABELS = ["S", "S$_\\mathrm{fa}$", "E", "I", "I$_\\mathrm{a}$", "R"]
-FILTER_NAMES = {"betis": "BETIS", "pair": "pair filter", "exact": "exact filter"}
-
-STYLE = {
-    "font.size": 13,
-    "axes.titlesize": 14,
-    "axes.titlelocation": "left",
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.prop_cycle": cycler(color=COLOURS),
-    "figure.constrained_layout.w_pad": 0.1,
-    "figure.constrained_layout.h_pad": 0.07,
-    "grid.color": "#EAEAEA",
-    "lines.linewidth": 2,
-    "lines.markersize": 5,
-    "legend.frameon": False,
-    "legend.fontsize": 12,
-    "legend.columnspacing": 1.2,
-    "legend.handlelength": 1.7,
-    "pdf.fonttype": 42,
-}
-
-
-def subplots(
-    rows: int = 1, columns: int = 1, *, size: tuple[float, float] | None = None, **options: Any
-) -> tuple[Figure, Any]:
-    """A figure and its axes in the workbook's style, whatever the user's matplotlibrc says."""
-    style.use(["default", STYLE])
-    size = size or (10 if columns == 1 else 12, 1.2 + 3.6 * rows)
-    figure = Figure(figsize=size, layout="constrained")
-    return figure, figure.subplots(rows, columns, **options)
-
-
-def legend(figure: Figure, columns: int = 6) -> None:
-    """One legend for all panels, below them and so clear of the data."""
-    entries: dict[str, Any] = {}
-    for axes in figure.axes:
-        handles, labels = axes.get_legend_handles_labels()
-        entries.update(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), list(entries), loc="outside lower center", ncols=columns)
-
-
-def render(figure: Figure, format: str = "png", dpi: int = 130) -> bytes:
-    """The figure as a file's content, without the date and version that would vary."""
-    metadata = {"png": ["Software"], "pdf": ["CreationDate", "Creator", "Producer"]}[format]
-    content = io.BytesIO()
-    figure.savefig(content, format=format, dpi=dpi, metadata=dict.fromkeys(metadata))
-    return content.getvalue()
-
-
-def show(figure: Figure, name: str = "figure", folder: PathLike | None = None) -> None:
-    """Display the figure in a notebook and, given a `folder`, save it there as PNG and PDF."""
-    from IPython.display import Image, display
-
-    png = render(figure)
-    if folder is not None:
-        figure.set_layout_engine("none")  # the PDF keeps the layout just found
-        write_whole(Path(folder) / f"{name}.png", png)
-        write_whole(Path(folder) / f"{name}.pdf", render(figure, "pdf"))
-    display(Image(png, width=round(75 * figure.get_figwidth())))
 
 
 def percent(*axes_or_axis: Any) -> None:
@@ -120,6 +40,7 @@ def tracing(axes: Axes, truth: ArrayLike, estimates: Mapping[str, ArrayLike], ti
 
 def identification(axes: Axes, positives: pd.DataFrame, title: str) -> None:
     """A panel of Figure 2 or 5, from the table of `scores.positives`."""
+    check_columns("positives", positives, "actual", "true", "false")
     axes.plot(positives["actual"], color="black", label="infected users")
     axes.plot(positives["true"], "o", color=BLUE, label="true positives", clip_on=False)
     axes.plot(positives["false"], "x", color=RED, label="false positives", clip_on=False)
@@ -148,6 +69,7 @@ def means(
     **line: Any,
 ) -> None:
     """From a sweep: column `y` against `x`, with its 95% band over seeds, a line per `by`."""
+    check_columns("runs", runs, y)
     groups = runs.groupby(by, sort=False) if by else [(None, runs)]
     for index, (label, group) in enumerate(groups):
         points = group.groupby(x)[y]

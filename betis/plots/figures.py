@@ -1,0 +1,56 @@
+"""Make a figure, give it a legend, and show or save it."""
+
+import io
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from betis.checks import check_choice, check_type, check_whole
+from betis.files import PathLike, as_path, write_whole
+from betis.plots.style import StyledAxes, new_figure
+
+
+def subplots(
+    rows: int = 1, columns: int = 1, *, size: tuple[float, float] | None = None, **options: Any
+) -> tuple[Figure, Any]:
+    """A figure and its axes in the workbook's style, whatever the user's matplotlibrc says."""
+    check_whole("rows", rows, 1)
+    check_whole("columns", columns, 1)
+    size = size or (10 if columns == 1 else 12, 1.2 + 3.6 * rows)
+    figure = new_figure(size)
+    each = options.pop("subplot_kw", None) or {}
+    if not each.keys() & {"projection", "polar"}:
+        each = {"axes_class": StyledAxes} | each
+    return figure, figure.subplots(rows, columns, subplot_kw=each, **options)
+
+
+def legend(figure: Figure, columns: int = 6) -> None:
+    """One legend for all panels, below them and so clear of the data."""
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    figure.legend(entries.values(), list(entries), loc="outside lower center", ncols=columns)
+
+
+def render(figure: Figure, format: str = "png", dpi: int = 130) -> bytes:
+    """The figure as a file's content, without the date and version that would vary."""
+    check_type("figure", figure, Figure)
+    check_choice("format", format, ["png", "pdf"])
+    metadata = {"png": ["Software"], "pdf": ["CreationDate", "Creator", "Producer"]}[format]
+    content = io.BytesIO()
+    figure.savefig(content, format=format, dpi=dpi, metadata=dict.fromkeys(metadata))
+    return content.getvalue()
+
+
+def show(figure: Figure, name: str = "figure", folder: PathLike | None = None) -> None:
+    """Display the figure in a notebook and, given a `folder`, save it there as PNG and PDF."""
+    from IPython.display import Image, display
+
+    png = render(figure)
+    if folder is not None:
+        figure.set_layout_engine("none")  # the PDF keeps the layout just found
+        folder = as_path("folder", folder)
+        write_whole(folder / f"{name}.png", png)
+        write_whole(folder / f"{name}.pdf", render(figure, "pdf"))
+    display(Image(png, width=round(75 * figure.get_figwidth())))

@@ -1,0 +1,89 @@
+"""The workbook's colours and style, and figures that keep that style to themselves."""
+
+import inspect
+from collections.abc import Callable
+from contextvars import ContextVar
+from functools import wraps
+from typing import Any
+
+import matplotlib.style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+)
+GREY = "#777777"
+COLOURS = [BLUE, RED, GREEN, ORANGE, PURPLE, SKY]
+MARKERS = "os^Dv<"
+STATE_COLOURS = ["#DDDDDD", SKY, ORANGE, RED, PURPLE, "#555555"]
+STATE_LABELS = ["S", "S$_\\mathrm{fa}$", "E", "I", "I$_\\mathrm{a}$", "R"]
+FILTER_NAMES = {"betis": "BETIS", "pair": "pair filter", "exact": "exact filter"}
+
+STYLE = {
+    "font.size": 13,
+    "axes.titlesize": 14,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "figure.constrained_layout.w_pad": 0.1,
+    "figure.constrained_layout.h_pad": 0.07,
+    "grid.color": "#EAEAEA",
+    "lines.linewidth": 2,
+    "lines.markersize": 5,
+    "legend.frameon": False,
+    "legend.fontsize": 12,
+    "legend.columnspacing": 1.2,
+    "legend.handlelength": 1.7,
+    "pdf.fonttype": 42,
+}
+
+
+IN_STYLE = ContextVar("in_style", default=False)
+
+
+def in_style(method: Callable[..., Any]) -> Callable[..., Any]:
+    """`method`, run with matplotlib's defaults and STYLE. The user's settings return after it."""
+
+    @wraps(method)
+    def styled(*arguments: Any, **keywords: Any) -> Any:
+        if IN_STYLE.get():
+            return method(*arguments, **keywords)
+        token = IN_STYLE.set(True)
+        try:
+            with matplotlib.style.context(["default", STYLE]):
+                return method(*arguments, **keywords)
+        finally:
+            IN_STYLE.reset(token)
+
+    return styled
+
+
+class StyledFigure(Figure):
+    """matplotlib reads its global settings at every call that draws, not only at the first."""
+
+
+class StyledAxes(Axes):
+    pass
+
+
+for kind in StyledFigure, StyledAxes:
+    for name in dir(kind):
+        member = inspect.getattr_static(kind, name)
+        if inspect.isfunction(member) and not name.startswith(("_", "get_")):
+            setattr(kind, name, in_style(member))
+
+
+@in_style
+def new_figure(size: tuple[float, float]) -> Figure:
+    return StyledFigure(figsize=size, layout="constrained")

@@ -1,0 +1,78 @@
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+
+from betis import plots
+
+
+@pytest.fixture
+def axes():
+    return plots.subplots()[1]
+
+
+def drawn(axes):
+    return {line.get_label(): list(line.get_ydata()) for line in axes.lines}
+
+
+def test_the_users_settings_and_ours_leave_each_other_alone(tmp_path):
+    def draw(name):
+        figure, axes = plots.subplots()
+        axes.plot([1, 2], label="mine")
+        axes.set(title="title", xscale="symlog")
+        plots.tracing(axes, [1, 2], {"estimate": [2, 3]}, "title")
+        plots.legend(figure)
+        plots.show(figure, name, tmp_path)
+        return [(tmp_path / f"{name}.{kind}").read_bytes() for kind in ("png", "pdf")]
+
+    plain = draw("plain")
+    with matplotlib.rc_context({"font.size": 30, "lines.linewidth": 9, "savefig.facecolor": "r"}):
+        before = dict.copy(matplotlib.rcParams)
+        assert plots.subplots()[1].plot([1])[0].get_linewidth() == plots.STYLE["lines.linewidth"]
+        assert draw("theirs") == plain
+        assert dict.copy(matplotlib.rcParams) == before
+    assert plain[0].startswith(b"\x89PNG") and plain[1].startswith(b"%PDF")
+
+
+def test_tracing(axes):
+    plots.tracing(axes, [1, 2], {"mine": [3, 4]}, "title")
+    assert drawn(axes) == {"truth": [1, 2], "mine": [3, 4]}
+    assert axes.get_xlabel() == "day" and axes.get_ylim()[0] == 0
+
+
+def test_identification(axes):
+    plots.identification(axes, pd.DataFrame({"actual": [3], "true": [2], "false": [1]}), "title")
+    assert drawn(axes) == {"infected users": [3], "true positives": [2], "false positives": [1]}
+
+
+def test_testing(axes):
+    plots.testing(axes, [5], {"found": [2]}, "title")
+    assert drawn(axes) == {"asymptomatic users": [5], "found": [2]}
+
+
+def test_means_reference_percent_and_legend(axes):
+    runs = pd.DataFrame({"x": [1, 1, 0, 0], "y": [0.5, 0.52, 0.2, 0.2], "by": "a"})
+    plots.means(axes, runs, "x", "y", "by")
+    plots.reference(axes, 0.4, "bar")
+    assert drawn(axes) == {"a": [0.2, 0.51], "bar": [0.4, 0.4]}
+    assert axes.collections[0].get_paths()[0].vertices[:, 1].max() == pytest.approx(0.637, 1e-3)
+    plots.percent(axes.yaxis)
+    assert axes.yaxis.get_major_formatter()(0.4) == "40%"
+    plots.legend(axes.figure)
+    assert [text.get_text() for text in axes.figure.legends[0].texts] == ["a", "bar"]
+
+
+def test_beliefs_stack_each_state_in_its_colour(axes):
+    belief = np.arange(6) / 15
+    plots.beliefs(axes, [belief], "title")
+    for patch in axes.patches:
+        top, _, bottom = patch.get_data()
+        state = plots.STATE_LABELS.index(patch.get_label())
+        assert top - bottom == pytest.approx(belief[state])
+        assert matplotlib.colors.same_color(patch.get_facecolor(), plots.STATE_COLOURS[state])
+    assert len(axes.patches) == 6
+
+
+def test_state_diagram(axes):
+    plots.state_diagram(axes)
+    assert {text.get_text() for text in axes.texts} >= set(plots.STATE_LABELS)

@@ -1,0 +1,77 @@
+"""Each score on a case small enough to work by hand."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import betis
+from betis import claims, pooling, scores
+from tests.reference import I_A, I, R, S
+
+# Four people, of whom the first three are users, over two days.
+STATES = np.array([[I, I_A, S, I], [R, I_A, I_A, I]])
+TRUTH = betis.Outbreak(betis.Model(), None, 1, STATES, [], pd.RangeIndex(4))
+SEEN = betis.Observations([[], []], [[2, 0, 0], [0, 0, 0]])
+GUESS = np.array([[I, I_A, S], [I, S, I_A]])
+POSTERIOR = betis.Posterior(0.1 + 0.4 * np.eye(6)[GUESS], "mine", 0, 0)
+
+
+def test_totals():
+    assert scores.estimated_over_true(POSTERIOR, TRUTH, I) == pytest.approx(2 * 0.7 * 4 / 3 / 3)
+    assert scores.days_above(POSTERIOR, TRUTH, S) == 0.5
+    assert scores.ratio(1, 4) == 0.25 and np.isnan(scores.ratio(1, 0))
+
+
+def test_finds():
+    assert scores.asymptomatic_users(SEEN, TRUTH).tolist() == [1, 2]
+    priority = [[9, 1, 2], [3, 2, 1]]  # the first user has symptoms on the first day
+    assert scores.found_by_testing(priority, SEEN, TRUTH, 3).tolist() == [[0, 1, 1], [0, 1, 2]]
+    assert scores.found_at_random(SEEN, TRUTH, 1) == pytest.approx([1 / 2, 2 / 3])
+    assert scores.share_found(POSTERIOR, SEEN, TRUTH, 1) == 2 / 3
+
+
+def test_log_loss_and_summary():
+    loss = -(4 * np.log(0.5) + 2 * np.log(0.1)) / 6
+    assert scores.log_loss(POSTERIOR, TRUTH) == pytest.approx(loss)
+    summary = scores.summary(POSTERIOR, SEEN, TRUTH, 1)
+    assert list(summary.values()) == pytest.approx([5.6 / 9, 5.6 / 9, 2 / 3, loss, 1, 0.5])
+
+
+def test_over_seeds_keeps_columns_and_groups_apart():
+    runs = pd.DataFrame({"seed": [1, 2, 1, 2], "by": [*"bbaa"], "x": [1, 1, 2, 4], "y": 10})
+    assert scores.over_seeds(runs, "by", digits=1).to_dict("index") == {
+        "b": {"x": "1.0 ± 0.0", "y": "10.0 ± 0.0"},
+        "a": {"x": "3.0 ± 12.7", "y": "10.0 ± 0.0"},
+    }
+
+
+def test_expected_tests():
+    assert pooling.expected_tests([0.5, 0.5, 0]).tolist() == [1, 2.5, 3.25]
+
+
+def test_a_table_of_claims():
+    check = claims.Check("x", pd.Series([1.0, 1.0]), "≥", 0.9, pd.Series([0.5, 0.5]), "rival")
+    assert claims.table({"A": [check]}).splitlines()[2] == (
+        "| A | **holds** | x | 1.000 ± 0.000 | ≥ 0.9 ✓ | 0.500 ± 0.000 rival |"
+    )
+
+
+def test_scores_on_a_case_worked_by_hand():
+    flagged, actual = np.array([[1, 1, 0, 1]], bool), np.array([[1, 0, 1, 0]], bool)
+    assert scores.positives(flagged, actual).iloc[0].tolist() == [2, 1, 2]
+    assert scores.recall_precision(flagged, actual) == {"recall": 1 / 2, "precision": 1 / 3}
+    assert scores.interval(pd.Series([1, 2, 3, np.nan])) == pytest.approx((2, 4.30265 / 3**0.5))
+    assert scores.first_above(pd.Series({0.1: 1, 0.2: 3, 0.3: 4}), 2) == "first at 20%"
+    assert scores.first_above(pd.Series({0.1: 1}), 2) == "never, up to 10%"
+    assert scores.plus_minus(pd.Series([np.nan])) == "not defined"
+
+
+def test_verdicts_need_the_whole_interval():
+    def check(*values):
+        return claims.Check("x", pd.Series(values), "≥", 0.9)
+
+    clear, near, low = check(0.95, 0.951, 0.952), check(0.89, 0.92, 0.95), check(0.1, 0.2, 0.1)
+    assert claims.verdict([clear]) == "holds"
+    assert claims.verdict([clear, near]) == "holds in part"
+    assert claims.verdict([near, low]) == "fails"
+    assert claims.verdict([check(np.nan, np.nan)]) == "cannot be judged"
