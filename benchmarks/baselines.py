@@ -4,8 +4,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 import betis
-from betis.arrays import Floats, Ints
 from betis.model import I_A, S_FA, E, I, S
+from betis.support.arrays import Floats, Ints
 
 
 def simulate(model: betis.Model, town: betis.Town, days: int) -> Ints:

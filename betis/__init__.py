@@ -4,12 +4,17 @@
     seen = outbreak.observe(adoption=0.6)
     posterior = betis.estimate(seen, betis.Model())
 
-The names below, and the modules `scores`, `policies`, `pooling` and `plots`, are the public
-interface; docs/interface.md describes it.
+    model.py, observations.py    the paper's model, and what the app sees
+    world/                       the truth: the paper's simulation
+    filters/                     the belief: betis.py is the paper's filter
+    scores.py                    where truth and belief meet
+
+The rest goes beyond the paper, or is plumbing. docs/interface.md describes what is public.
 """
 
+import sys
+
 from betis import policies, pooling, scores
-from betis.checks import InputError
 from betis.choosing import choose
 from betis.data.contacts import read_contacts
 from betis.data.example import write_example
@@ -19,17 +24,18 @@ from betis.data.study import Study, join
 from betis.filters.base import Filter, ImpossibleReportWarning
 from betis.filters.betis import BetisFilter
 from betis.filters.exact import ExactFilter
+from betis.filters.fitting import Fit, fit
 from betis.filters.pair import PairFilter
-from betis.fitting import Fit, fit
-from betis.intervention import Intervention, intervene
+from betis.filters.posterior import Posterior, estimate
 from betis.model import Model, Report, State
 from betis.observations import Observations
-from betis.outbreak import Outbreak, simulate
-from betis.posterior import Posterior, estimate
-from betis.simulation import Simulation
-from betis.sweeps import sweep
-from betis.today import Today
-from betis.town import Town
+from betis.policies.loop import Intervention, intervene
+from betis.policies.today import Today
+from betis.support.checks import InputError
+from betis.support.sweeps import sweep
+from betis.world.outbreak import Outbreak, simulate
+from betis.world.simulation import Simulation
+from betis.world.town import Town
 
 __all__ = [
     "BetisFilter", "ExactFilter", "Filter", "Fit", "ImpossibleReportWarning", "InputError",
@@ -38,3 +44,17 @@ __all__ = [
     "join", "policies", "pooling", "read_contacts", "read_positions", "read_reports", "read_tests",
     "scores", "simulate", "sweep", "write_example",
 ]  # fmt: skip
+
+# Modules that have moved, so that `from betis.town import Town` and old pickles keep working.
+for _old, _new in {
+    "checks": "support.checks",
+    "fitting": "filters.fitting",
+    "intervention": "policies.loop",
+    "outbreak": "world.outbreak",
+    "posterior": "filters.posterior",
+    "simulation": "world.simulation",
+    "sweeps": "support.sweeps",
+    "today": "policies.today",
+    "town": "world.town",
+}.items():
+    globals()[_old] = sys.modules[f"betis.{_old}"] = sys.modules[f"betis.{_new}"]

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from betis.arrays import Ints, as_array, as_mask
-from betis.checks import InputError, check_whole
-from betis.streams import Stream, generator
+from betis.support.arrays import Ints, as_array, as_mask
+from betis.support.checks import InputError, check_whole
+from betis.support.streams import Stream, generator
 
 
 def choose(

@@ -7,8 +7,8 @@ from math import inf
 
 import pandas as pd
 
-from betis.checks import check_choice, check_number, check_type
 from betis.scores import interval, plus_minus
+from betis.support.checks import check_choice, check_number, check_type
 
 RELATIONS = {"≥": operator.ge, "≤": operator.le, ">": operator.gt, "<": operator.lt}
 

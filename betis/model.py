@@ -18,8 +18,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from betis.arrays import Bools, Floats, Ints, as_indices
-from betis.checks import InputError, check_probability
+from betis.support.arrays import Bools, Floats, Ints, as_indices
+from betis.support.checks import InputError, check_probability
 
 
 class State(IntEnum):

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from betis import pairs
-from betis.arrays import Ints, as_distribution, as_indices, whole_numbers
-from betis.checks import InputError, check_type
 from betis.model import Report
+from betis.support import pairs
+from betis.support.arrays import Ints, as_array, as_distribution, as_indices, whole_numbers
+from betis.support.checks import InputError, check_type, check_whole
 
 
-def as_reports(values: ArrayLike) -> Ints:
-    reports = whole_numbers("reports", values)
+def as_reports(values: ArrayLike, shape: tuple[int, ...] | None = None) -> Ints:
+    reports = whole_numbers("reports", as_array("reports", values, shape))
     if reports.size and not 0 <= reports.min() <= reports.max() < len(Report):
         raise InputError("reports must be 0 (healthy), 1 (other illness), 2 (covid) or 3 (missing)")
     return reports
@@ -61,7 +61,7 @@ class Observations:
 
     def tests_on(self, day: int) -> Ints:
         """That day's tests, as rows of (user, result)."""
-        as_indices("day", day, self.days)
+        check_whole("day", day)
         return self.tests[self.tests[:, 0] == day, 1:]
 
     def __repr__(self) -> str:

@@ -8,15 +8,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from betis.arrays import Bools, Floats, Ints, as_indices, as_mask, as_probabilities
-from betis.checks import InputError, check_number, check_probability, check_type, check_whole
 from betis.choosing import choose
+from betis.filters.posterior import Method, filter_class
 from betis.model import I_A, Model, Report, is_infectious
 from betis.observations import Observations
-from betis.outbreak import Outbreak
-from betis.posterior import Method, filter_class
 from betis.scores import ratio, true_states
-from betis.streams import Stream, generator
+from betis.support.arrays import Bools, Floats, Ints, as_indices, as_mask, as_probabilities
+from betis.support.checks import (
+    InputError,
+    check_number,
+    check_probability,
+    check_type,
+    check_whole,
+)
+from betis.support.streams import Stream, generator
+from betis.world.outbreak import Outbreak
 
 
 def expected_tests(risks: Floats) -> Floats:

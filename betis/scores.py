@@ -8,13 +8,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from betis.arrays import Bools, Floats, Ints, as_array, as_mask
-from betis.checks import InputError, check_columns, check_number, check_type, check_whole
 from betis.choosing import choose
+from betis.filters.posterior import Posterior
 from betis.model import I_A, I, Report
 from betis.observations import Observations
-from betis.outbreak import Outbreak
-from betis.posterior import Posterior
+from betis.support.arrays import Bools, Floats, Ints, as_array, as_mask
+from betis.support.checks import InputError, check_columns, check_number, check_type, check_whole
+from betis.world.outbreak import Outbreak
 
 
 def ratio(part: float, whole: float) -> float:

@@ -3,11 +3,9 @@ import re
 import subprocess
 import sys
 
-import numpy as np
 import pytest
 
 import betis
-from tests.reference import ROOT
 
 MODEL = betis.Model()
 SEEN = betis.Observations([[]], [[0, 0]])
@@ -58,35 +56,3 @@ def test_import_is_light():
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "betis.filters.pair" in loaded
     assert not loaded & {"matplotlib", "numba", "IPython", "ipywidgets", "papermill"}
-
-
-def test_filters_never_import_the_truth():
-    for path in (ROOT / "betis" / "filters").glob("*.py"):
-        assert not re.search(r"betis\.(simulation|outbreak|town|scores)", path.read_text())
-
-
-def test_choose_ranks_and_breaks_ties_reproducibly():
-    priority = np.array([0.1, 0.9, 0.5, 0.9, -np.inf])
-    assert betis.choose(priority, 9, [True, False, True, True, True]).tolist() == [3, 2, 0]
-    assert len(betis.choose(priority, 0)) == 0
-    ties = np.full(1000, 0.3)
-    chosen = betis.choose(ties, 50, seed=1, day=2)
-    assert chosen[:10].tolist() == betis.choose(ties, 10, seed=1, day=2).tolist()
-    assert chosen.tolist() != betis.choose(ties, 50, seed=1, day=3).tolist()
-    assert chosen.max() > 500
-    ties[::2] = np.nextafter(0.3, 1)
-    assert chosen.tolist() == betis.choose(ties, 50, seed=1, day=2).tolist()
-
-
-def test_fit_recovers_beta_with_pair_and_not_with_betis():
-    seen = betis.simulate(MODEL, days=45, seed=101).observe(0.6)
-    wrong = betis.Model(beta=0.1)
-    assert betis.fit(seen, wrong).model.beta == pytest.approx(0.5, rel=0.1)
-    assert betis.fit(seen, wrong, method="betis").model.beta < 0.4
-
-
-def test_fit_of_several_parameters(outbreak):
-    fitted = betis.fit(
-        outbreak.observe(1), betis.Model(theta=0.2, p_fa=0.3), ["theta", "p_fa"], "betis"
-    )
-    assert (fitted.model.theta, fitted.model.p_fa) == pytest.approx((0.05, 0.1), rel=0.1)

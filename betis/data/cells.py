@@ -8,9 +8,9 @@ from math import isfinite
 import numpy as np
 import pandas as pd
 
-from betis.arrays import Floats, Ints
 from betis.data.headers import simplified
 from betis.data.table import Cells
+from betis.support.arrays import Floats, Ints
 
 NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")

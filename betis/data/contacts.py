@@ -5,17 +5,17 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from betis import pairs
-from betis.arrays import Bools, Floats, Ints
-from betis.checks import InputError, check_choice, check_number, check_positive
 from betis.data import headers
 from betis.data.cells import Ids, numbers
 from betis.data.headers import Field
 from betis.data.layout import open_table
-from betis.data.span import day_labels
 from betis.data.table import Table
 from betis.data.times import Clock, TimeColumns, Times, check_span
-from betis.files import PathLike
+from betis.support import pairs
+from betis.support.arrays import Bools, Floats, Ints
+from betis.support.checks import InputError, check_choice, check_number, check_positive
+from betis.support.days import day_labels
+from betis.support.files import PathLike
 
 RECORD = [headers.TIME, headers.USER_A, headers.USER_B]
 FIELDS: dict[str, list[Field]] = {

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from betis.checks import check_choice
+from betis.support.checks import check_choice
 
 
 class Field(NamedTuple):

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 
-from betis.checks import InputError
 from betis.data.headers import Field, find_columns, simplified
 from betis.data.table import Table, split
-from betis.files import PathLike, as_path, open_text, survey
+from betis.support.checks import InputError
+from betis.support.files import PathLike, as_path, open_text, survey
 
 MAX_ROWS = 30_000_000
 HEADER_WITHIN = 30  # lines

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from betis.checks import InputError
-from betis.files import replacing
+from betis.filters.posterior import Posterior
 from betis.model import STATE_NAMES
-from betis.posterior import Posterior
+from betis.support.checks import InputError
+from betis.support.files import replacing
 
 
 def as_cell(text: str) -> str:

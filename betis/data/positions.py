@@ -5,14 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from betis.arrays import Floats
-from betis.checks import InputError, check_number
 from betis.data import headers
 from betis.data.cells import Ids, numbers
 from betis.data.contacts import check_definition, contact_table, note_left_out
 from betis.data.layout import MAX_ROWS, open_table
 from betis.data.times import Clock, TimeColumns, Times
-from betis.files import PathLike
+from betis.support.arrays import Floats
+from betis.support.checks import InputError, check_number
+from betis.support.files import PathLike
 
 FIELDS = [headers.DAY, headers.TIME, headers.USER, headers.LAT, headers.LON]
 EQUATORIAL_RADIUS, ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3  # WGS 84

@@ -10,9 +10,9 @@ from betis.data.cells import Ids, labels
 from betis.data.contacts import note_left_out
 from betis.data.headers import Field
 from betis.data.layout import open_table
-from betis.data.span import day_labels
 from betis.data.times import Clock, TimeColumns
-from betis.files import PathLike
+from betis.support.days import day_labels
+from betis.support.files import PathLike
 
 # Each label, in the order of its code, with its other spellings.
 REPORTS = {

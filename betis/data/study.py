@@ -8,17 +8,25 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from betis.arrays import Floats, Ints
-from betis.checks import InputError, check_choice, check_columns, check_number, check_type
 from betis.data.output import write_risks
 from betis.data.reports import REPORTS, RESULTS
-from betis.data.span import MAX_DAYS, MAX_GAP, day_labels, day_numbers, day_range, is_dated
-from betis.files import PathLike, as_path
-from betis.fitting import Fit, fit
+from betis.filters.fitting import Fit, fit
+from betis.filters.posterior import Method, Posterior, estimate
 from betis.model import Model, Report
 from betis.observations import Observations
-from betis.posterior import Method, Posterior, estimate
-from betis.recorded import contacts_by_day, ids_in
+from betis.support.arrays import Floats, Ints
+from betis.support.checks import InputError, check_choice, check_columns, check_number, check_type
+from betis.support.days import (
+    MAX_DAYS,
+    MAX_GAP,
+    contacts_by_day,
+    day_labels,
+    day_numbers,
+    day_range,
+    ids_in,
+    is_dated,
+)
+from betis.support.files import PathLike, as_path
 
 MAX_USER_DAYS = 30_000_000
 P_OUTSIDE = 0.001

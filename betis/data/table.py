@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from betis.arrays import Ints
-from betis.checks import InputError
 from betis.data.headers import simplified
-from betis.files import open_text
+from betis.support.arrays import Ints
+from betis.support.checks import InputError
+from betis.support.files import open_text
 
 CHUNK_ROWS = 100_000
 

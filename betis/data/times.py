@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from betis.arrays import Floats, Ints
-from betis.checks import InputError, check_choice, check_number
 from betis.data.headers import SECONDS_IN, TIME_UNITS
-from betis.data.span import MAX_DAYS, MAX_GAP, NOTED_GAP, day_labels
 from betis.data.stamps import DAY, Stamps, TimeParser
 from betis.data.table import Table
+from betis.support.arrays import Floats, Ints
+from betis.support.checks import InputError, check_choice, check_number
+from betis.support.days import MAX_DAYS, MAX_GAP, NOTED_GAP, day_labels
 
 UNIX_TIMES = (1e9, 4e9)  # seconds: the years 2001 to 2096
 

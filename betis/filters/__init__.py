@@ -1,4 +1,8 @@
-"""Three filters behind one interface: the paper's BETIS, the pair filter and the exact filter."""
+"""The belief: filters that estimate the users' states from observations, never from the truth.
+
+`betis.py` is the paper's filter; `pair/` and `exact.py` go beyond it. A new filter is a subclass
+of `Filter` (base.py) in a file of its own here, and gets a name in METHODS.
+"""
 
 from betis.filters.base import Filter
 from betis.filters.betis import BetisFilter

@@ -4,7 +4,8 @@
         filter.update(reports)       # today's evidence; now read filter.probabilities
         filter.predict(contacts)     # today's contacts carry the belief to tomorrow
 
-Inside a filter the belief has shape (6, users), so that each state's row is contiguous.
+A filter writes `_update` and `_predict`, which replace `_belief`. That has shape (6, users), so
+that `_belief[I]` is every user's probability of I.
 """
 
 import warnings
@@ -13,13 +14,11 @@ from abc import ABC, abstractmethod
 import numpy as np
 from numpy.typing import ArrayLike
 
-from betis import pairs
-from betis.arrays import Floats, Ints, as_distribution
-from betis.checks import InputError, check_probability, check_type, check_whole
 from betis.model import I_A, I, Model
-from betis.observations import Observations, as_reports, as_tests
-
-EACH_REPORT = np.arange(4, dtype=np.int8)[:, None]
+from betis.observations import as_reports, as_tests
+from betis.support import pairs
+from betis.support.arrays import Floats, Ints, as_distribution
+from betis.support.checks import InputError, check_probability, check_type, check_whole
 
 
 class ImpossibleReportWarning(UserWarning):
@@ -70,7 +69,7 @@ class Filter(ABC):
     def risk(self) -> Floats:
         """Pr[I] + Pr[I_A], shape (users,): p_j in the paper."""
         risk: Floats = self._belief[I] + self._belief[I_A]
-        return risk if risk.max() <= 1 else np.minimum(risk, 1)  # rounding can overshoot
+        return np.minimum(risk, 1)  # rounding can overshoot
 
     def update(self, reports: ArrayLike | None = None, tests: ArrayLike = ()) -> None:
         """Measurement update, with today's `reports` (users,) and rows of (user, result).
@@ -79,47 +78,27 @@ class Filter(ABC):
         """
         tests = as_tests(tests, user=self.users, result=2)
         if reports is not None:
-            reports = as_reports(reports)
-            if reports.shape != (self.users,):
-                raise InputError(f"reports must have shape ({self.users},), not {reports.shape}")
-        self._take_in(reports, tests)
+            reports = as_reports(reports, shape=(self.users,))
+            self._observe(self._reporting.take(reports, axis=1))
+        if len(tests):
+            likelihood = np.ones((6, self.users))
+            np.multiply.at(likelihood.T, tests[:, 0], self.model.test_likelihood().T[tests[:, 1]])
+            self._observe(likelihood)
 
     def predict(self, contacts: ArrayLike) -> None:
         """Time update: go to tomorrow, given today's `contacts` among users, shape (m, 2)."""
         self._predict(pairs.clean(contacts, self.users))
         self.day += 1
 
-    def _run(self, seen: Observations) -> Floats:
-        """A new filter's `probabilities` after each day's update, shape (days, users, 6)."""
-        history = np.empty((seen.days, 6, seen.users))
-        for day, today in enumerate(history):  # `seen` has been checked already
-            if day > 0:
-                self._predict(seen.contacts[day - 1])
-                self.day = day
-            # BETIS works in the `room` that it is given, and so needs no copy.
-            self._take_in(seen.reports[day], seen.tests_on(day), room=today)
-            if self._belief is not today:
-                today[:] = self._belief
-        return history.transpose(0, 2, 1)
-
     def nonuser_risk(self, contacts: Ints) -> float:
         """The probability that a non-user whom one meets is infectious: p_inf of Appendix A.2."""
-        return min(float(self._belief[I : I_A + 1].sum()) / self.users, 1)
+        return float(self.risk.mean())
 
     def _epsilon(self, contacts: Ints) -> float:
         """Infection by non-users, (9) in closed form: 1 - sum over m of f(m) (1 - beta p_inf)^m."""
         one_contact = 1 - self.model.beta * self.nonuser_risk(contacts)
-        f = self.nonuser_contacts
-        return 1 - min(float(f @ one_contact ** np.arange(len(f))), 1) * (1 - self.p_outside)
-
-    def _take_in(self, reports: Ints | None, tests: Ints, room: Floats | None = None) -> None:
-        if reports is not None:
-            # Each user's column of the table. A matrix product picks them quicker than an index.
-            self._observe(np.matmul(self._reporting, reports == EACH_REPORT, out=room))
-        if len(tests):
-            likelihood = np.ones((6, self.users))
-            np.multiply.at(likelihood.T, tests[:, 0], self.model.test_likelihood().T[tests[:, 1]])
-            self._observe(likelihood)
+        escape = sum(f * one_contact**m for m, f in enumerate(self.nonuser_contacts.tolist()))
+        return 1 - min(float(escape), 1) * (1 - self.p_outside)
 
     def _observe(self, likelihood: Floats) -> None:
         impossible = self._update(likelihood)
@@ -128,7 +107,7 @@ class Filter(ABC):
                 f"A report or test on day {self.day} is impossible under the model and was left "
                 "out. So will any others be; `left_out` counts them.",
                 ImpossibleReportWarning,
-                stacklevel=4,
+                stacklevel=3,
             )
         self.left_out += impossible
 
@@ -140,7 +119,8 @@ class Filter(ABC):
         """Condition on a (6, users) likelihood. Return how many users' evidence was impossible."""
 
     @abstractmethod
-    def _predict(self, contacts: Ints) -> None: ...
+    def _predict(self, contacts: Ints) -> None:
+        """Carry the belief to tomorrow, given today's contacts, (m, 2)."""
 
     def __repr__(self) -> str:
         return (

@@ -11,39 +11,39 @@ Notebook 00 derives this. Beliefs here have shape (6, users).
 
 import numpy as np
 
-from betis.arrays import Floats, Ints
 from betis.filters.base import Filter
 from betis.model import S_FA, SUSCEPTIBLE, E, S
+from betis.support.arrays import Floats, Ints
 
 
 def measurement_update(belief: Floats, likelihood: Floats) -> tuple[Floats, float, int]:
     """Bayes' rule for each user, equation (12).
 
-    Returns the posterior, which takes over the memory of `likelihood`; the log probability of the
-    evidence; and the number of users whose evidence was impossible. Those keep their belief.
+    Also returns the log probability of the evidence, and the number of users whose evidence was
+    impossible. Those keep their belief.
     """
-    posterior = np.multiply(belief, likelihood, out=likelihood)
-    evidence = np.ones(6) @ posterior  # the sum over states
-    impossible = evidence == 0
-    if left_out := int(np.count_nonzero(impossible)):
-        posterior[:, impossible], evidence[impossible] = belief[:, impossible], 1
-    posterior /= evidence
-    return posterior, float(np.log(evidence).sum()), left_out
+    weighted = belief * likelihood
+    evidence = weighted.sum(axis=0)
+    impossible = np.flatnonzero(evidence == 0)
+    weighted[:, impossible], evidence[impossible] = belief[:, impossible], 1
+    return weighted / evidence, float(np.log(evidence).sum()), len(impossible)
 
 
 def escape_probability(risk: Floats, contacts: Ints, beta: float, epsilon: float) -> Floats:
     """The probability that nobody infects each user today, shape (users,). (10), (15) and (16)."""
     escape = np.full(len(risk), 1 - epsilon)
-    a, b = contacts.T.astype(np.intp)
-    spares = 1 - beta * risk
-    np.multiply.at(escape, a, spares.take(b))
-    np.multiply.at(escape, b, spares.take(a))
+    i, j = contacts.T.astype(np.intp)
+    np.multiply.at(escape, i, 1 - beta * risk[j])
+    np.multiply.at(escape, j, 1 - beta * risk[i])
     return escape
 
 
 def time_update(belief: Floats, escape: Floats, transitions: Floats) -> Floats:
-    """Tomorrow's belief, equation (13). Only those who `escape` infection remain susceptible."""
-    tomorrow = transitions.T.copy() @ belief  # a contiguous copy multiplies faster
+    """Tomorrow's belief, equation (13): the sum over c of Pr[tomorrow's state | c] Pr[c].
+
+    Only those who `escape` infection remain susceptible, and the others go to E.
+    """
+    tomorrow = transitions.T @ belief
     tomorrow[SUSCEPTIBLE] *= escape
     tomorrow[E] += (belief[S] + belief[S_FA]) * (1 - escape)
     return tomorrow

@@ -6,10 +6,10 @@ Non-users are not in the joint state; they enter through (9), as in BETIS.
 
 import numpy as np
 
-from betis.arrays import Floats, Ints
-from betis.checks import InputError
 from betis.filters.base import Filter
 from betis.model import SUSCEPTIBLE, E, is_infectious
+from betis.support.arrays import Floats, Ints
+from betis.support.checks import InputError
 
 MAX_USERS = 8
 JUST_INFECTED = 6  # a seventh state within the time update, which may not advance on the same day

@@ -9,9 +9,9 @@ import ipywidgets
 from matplotlib.figure import Figure
 
 from betis import plots
-from betis.checks import InputError
 from betis.playground.pictures import PICTURES, curves, story, town_map
 from betis.playground.scene import Scene
+from betis.support.checks import InputError
 
 # Setting: label, lowest, highest, step.
 SLIDERS: dict[str, tuple[str, float, float, float]] = {

@@ -5,9 +5,9 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from betis.checks import check_choice, check_type, check_whole
-from betis.files import PathLike, as_path, write_whole
 from betis.plots.style import StyledAxes, new_figure
+from betis.support.checks import check_choice, check_type, check_whole
+from betis.support.files import PathLike, as_path, write_whole
 
 
 def subplots(

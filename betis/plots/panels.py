@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from numpy.typing import ArrayLike
 
-from betis.checks import check_columns
 from betis.plots.style import BLUE, COLOURS, MARKERS, RED, STATE_COLOURS, STATE_LABELS
 from betis.scores import interval
+from betis.support.checks import check_columns
 
 
 def percent(*axes_or_axis: Any) -> None:

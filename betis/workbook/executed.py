@@ -8,7 +8,7 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from betis.checks import InputError
+from betis.support.checks import InputError
 from betis.workbook.cell import literals
 
 WIDGET = "application/vnd.jupyter.widget-view+json"

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed, wait
 from pathlib import Path
 
-from betis.checks import InputError, suggestion
-from betis.files import keep_access, write_whole
-from betis.machine import PROCESS, affordable_workers
-from betis.town import Town
-from betis.workbook.executed import may_replace
+from betis.support.checks import InputError, suggestion
+from betis.support.files import keep_access, write_whole
+from betis.support.machine import PROCESS, affordable_workers
+from betis.workbook.executed import may_replace, read
 from betis.workbook.location import SHIPPED, find_workbook, notebooks_in
 from betis.workbook.params import POSTERIORS_HELD, Parameters, load
+from betis.world.town import Town
 
 
 def selected(notebooks: list[Path], only: Sequence[str]) -> list[Path]:
@@ -89,12 +89,19 @@ def plan(parameters: Parameters, notebooks: int) -> tuple[int, int]:
     return lanes, max(affordable_workers(2 * posterior, reserved) // lanes, 1)
 
 
+def turn(notebook: Path) -> int:
+    """A notebook's metadata may ask for an early start, with "run": "first" or "run": "early".
+
+    The paper's figures come first. Slow notebooks start early, so that the lanes end together.
+    """
+    return {"first": 0, "early": 1}.get(str(read(notebook).metadata.get("run")), 2)
+
+
 def run_all(notebooks: list[Path], parameters: Parameters, out: Path) -> None:
     from betis.workbook.kernel import kill_kernels
 
     lanes, cores = plan(parameters, len(notebooks))
-    # The paper's figures come first. The rest run backwards, so that the lanes end together.
-    notebooks = notebooks[:7] + notebooks[:6:-1]
+    notebooks = sorted(notebooks, key=turn)
     with ThreadPoolExecutor(lanes) as pool:
         names = {pool.submit(run_one, n, parameters, out, cores): n.name for n in notebooks}
         try:

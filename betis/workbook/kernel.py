@@ -16,7 +16,7 @@ from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 from papermill.exceptions import PapermillExecutionError
 
-from betis.checks import InputError
+from betis.support.checks import InputError
 from betis.workbook import cell, executed
 from betis.workbook.keys import FILES
 from betis.workbook.params import Parameters

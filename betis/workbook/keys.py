@@ -7,7 +7,9 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from betis.checks import (
+from betis.data.contacts import FIELDS
+from betis.filters import METHODS
+from betis.support.checks import (
     InputError,
     check_choice,
     check_number,
@@ -15,8 +17,6 @@ from betis.checks import (
     check_probability,
     check_whole,
 )
-from betis.data.contacts import FIELDS
-from betis.filters import METHODS
 
 Text = str | list[str]
 Converter = Callable[[str, Text], Any]

@@ -7,13 +7,13 @@ from typing import Any
 
 import yaml
 
-from betis.checks import InputError, suggestion
-from betis.files import open_text, survey
 from betis.filters.exact import MAX_USERS
 from betis.model import Model
-from betis.town import Town, check_fits
+from betis.support.checks import InputError, suggestion
+from betis.support.files import open_text, survey
 from betis.workbook.keys import FILES, KEYS, Text
 from betis.workbook.location import SHIPPED
+from betis.world.town import Town, check_fits
 
 Parameters = dict[str, Any]
 POSTERIORS_HELD = 6  # by one notebook, at 48 bytes a user and day

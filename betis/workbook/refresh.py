@@ -5,7 +5,7 @@ from pathlib import Path
 
 import nbformat
 
-from betis.files import write_whole
+from betis.support.files import write_whole
 from betis.workbook.location import SHIPPED, notebooks_in
 
 README_TABLE = re.compile(r"(?<=<!-- claims -->\n).*?(?=<!-- /claims -->)", re.DOTALL)
@@ -14,7 +14,7 @@ README_TABLE = re.compile(r"(?<=<!-- claims -->\n).*?(?=<!-- /claims -->)", re.D
 def unsigned(executed: Path) -> str:
     """Without its signature, so that a student's copy never passes for output that may go."""
     notebook = nbformat.read(executed, as_version=4)
-    notebook.metadata = {"kernelspec": notebook.metadata.kernelspec}
+    del notebook.metadata["betis"]
     notebook.metadata["language_info"] = {"name": "python"}
     return str(nbformat.writes(notebook)) + "\n"
 

@@ -1,0 +1,5 @@
+"""The `betis` command."""
+
+from betis.cli.commands import main
+
+__all__ = ["main"]

@@ -1,0 +1,13 @@
+"""Beyond the paper: the pair filter, which mends the overestimate of BETIS.
+
+Contacts last for days, so BETIS errs in two ways. Neighbours' states are correlated, which (6)
+discards. And the contacts of someone who is still susceptible are less often infectious than the
+population is, which p_inf in (9) ignores.
+
+`filter` has the two steps, `table` the pairs that met lately, and `nonusers` what is learnt about
+everyone else. `update` and `predict` hold the compiled loops. docs/model.md gives the method.
+"""
+
+from betis.filters.pair.filter import PairFilter
+
+__all__ = ["PairFilter"]

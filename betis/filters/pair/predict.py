@@ -1,0 +1,162 @@
+"""The pair filter's time update: equation (13), for two users at once.
+
+`keys` (pairs,) names each pair (i, j), `joints` (pairs, 6, 6) has i's state in its rows, and
+`days_apart` (pairs,) is 0 for the pairs that are in contact today.
+"""
+
+import numpy as np
+
+from betis.filters.pair.update import TINY, row_sum
+from betis.model import I_A, S_FA, E, I, R, S
+from betis.support.arrays import Bools, Floats, Ints
+from betis.support.compiled import inline, kernel
+
+
+@kernel
+def regroup(
+    belief: Floats,
+    keys: Ints,
+    joints: Floats,
+    days_apart: Ints,
+    keep: Bools,
+    today: Ints,
+) -> tuple[Ints, Floats, Ints, int]:
+    """Merge `today`'s sorted keys with the old pairs to `keep`. A new pair starts independent.
+
+    Also counts today's pairs that met yesterday too.
+    """
+    new_joints = np.empty((keep.sum() + len(today), 6, 6))
+    new_keys, new_apart = np.empty(len(new_joints), np.int64), np.empty(len(new_joints), np.int8)
+    p = q = n = lasting = 0
+    while p < len(keys) or q < len(today):
+        known = p < len(keys) and (q == len(today) or keys[p] <= today[q])
+        met = q < len(today) and (p == len(keys) or today[q] <= keys[p])
+        if met or keep[p]:
+            new_keys[n] = today[q] if met else keys[p]
+            new_apart[n] = 0 if met else days_apart[p] + 1
+            i, j = new_keys[n] >> 32, new_keys[n] & 0xFFFFFFFF
+            for s in range(6):
+                for t in range(6):
+                    new_joints[n, s, t] = joints[p, s, t] if known else belief[i, s] * belief[j, t]
+            n += 1
+        lasting += known and met and days_apart[p] == 0
+        p, q = p + known, q + met
+    return new_keys[:n], new_joints[:n], new_apart[:n], lasting
+
+
+@inline
+def spares(joint: Floats, s: int, beta: float) -> float:
+    """1 - beta Pr[the column's user is infectious | the row's user is in state s]."""
+    infectious = joint[s, I] + joint[s, I_A]
+    harmless = joint[s, S] + joint[s, S_FA] + joint[s, E] + joint[s, R]
+    total = infectious + harmless
+    return (harmless + (1 - beta) * infectious) / total if total > TINY else 1.0
+
+
+@kernel
+def escape_contacts(
+    keys: Ints, joints: Floats, days_apart: Ints, beta: float, users: int
+) -> tuple[Floats, float]:
+    """Pr[no user infects i | i is in S, or in S_FA], shape (users, 2).
+
+    Also returns the expected number of contacts between a susceptible and an infectious user.
+    """
+    escape, met_infectious = np.ones((users, 2)), 0.0
+    for p in np.flatnonzero(days_apart == 0):
+        i, j, joint = keys[p] >> 32, keys[p] & 0xFFFFFFFF, joints[p]
+        for s in range(2):
+            escape[i, s] *= spares(joint, s, beta)
+            escape[j, s] *= spares(joint.T, s, beta)
+            met_infectious += joint[s, I] + joint[s, I_A] + joint[I, s] + joint[I_A, s]
+    return escape, met_infectious
+
+
+@inline
+def escape_others(escape_all: float, escape_partner: float) -> float:
+    return min(escape_all / escape_partner, 1.0) if escape_partner > TINY else 0.0
+
+
+@inline
+def progress(joint: Floats, exposed: Floats, transitions: Floats) -> None:
+    """Move the rows' user on by a day, and add those just `exposed`, shape (6,), to row E.
+
+    It spells out the entries of `transitions` that can be nonzero.
+    """
+    stay_s, catch = transitions[S, S], transitions[S, S_FA]
+    cure, stay_ill = transitions[S_FA, S], transitions[S_FA, S_FA]
+    stay_e, to_i, to_a = transitions[E, E], transitions[E, I], transitions[E, I_A]
+    stay_i, remove_i = transitions[I, I], transitions[I, R]
+    stay_a, remove_a = transitions[I_A, I_A], transitions[I_A, R]
+    for t in range(6):
+        s, ill, e, i, a = joint[S, t], joint[S_FA, t], joint[E, t], joint[I, t], joint[I_A, t]
+        joint[S, t] = s * stay_s + ill * cure
+        joint[S_FA, t] = s * catch + ill * stay_ill
+        joint[E, t] = e * stay_e + exposed[t]
+        joint[I, t] = i * stay_i + e * to_i
+        joint[I_A, t] = a * stay_a + e * to_a
+        joint[R, t] += i * remove_i + a * remove_a
+
+
+@inline
+def distance_from_independence(joint: Floats, columns: Floats) -> float:
+    for t in range(6):
+        columns[t] = row_sum(joint.T, t)
+    distance = 0.0
+    for s in range(6):
+        row = row_sum(joint, s)
+        for t in range(6):
+            distance += abs(joint[s, t] - row * columns[t])
+    return distance / 2
+
+
+@kernel
+def advance(
+    keys: Ints,
+    joints: Floats,
+    days_apart: Ints,
+    beta: float,
+    escape: Floats,
+    together: float,
+    transitions: Floats,
+) -> Floats:
+    """Carry each joint to tomorrow, in place, and return its distance from independence.
+
+    `escape` (users, 2) covers every source. The partner's factor is divided out of it, and their
+    state used instead. With probability `together`, one non-user infects both of a pair.
+    """
+    coupling = np.empty(len(keys))
+    escape_i, escape_j, scratch = np.empty(2), np.empty(2), np.empty(6)
+    only_i, only_j = np.empty(6), np.empty(6)  # just that one is infected, by the other's state
+    for p in range(len(keys)):
+        i, j, joint = keys[p] >> 32, keys[p] & 0xFFFFFFFF, joints[p]
+        passes, shared = (beta, together) if days_apart[p] == 0 else (0.0, 0.0)
+        for s in range(2):
+            escape_i[s] = escape_others(escape[i, s], spares(joint, s, passes))
+            escape_j[s] = escape_others(escape[j, s], spares(joint.T, s, passes))
+        for t in range(6):
+            only_i[t] = only_j[t] = 0.0
+
+        both = 0.0
+        for s in range(2):
+            for t in range(2):  # both are susceptible
+                neither = escape_others(escape_i[s] * escape_j[t], 1 - shared)
+                only_i[t] += joint[s, t] * max(escape_j[t] - neither, 0.0)
+                only_j[s] += joint[s, t] * max(escape_i[s] - neither, 0.0)
+                both += joint[s, t] * max(1 - escape_i[s] - escape_j[t] + neither, 0.0)
+                joint[s, t] *= neither
+            for t in range(E, 6):  # only one is, and the other may infect them: (2)
+                spared = 1 - passes if t in (I, I_A) else 1.0
+                only_i[t] += joint[s, t] * (1 - escape_i[s] * spared)
+                only_j[t] += joint[t, s] * (1 - escape_j[s] * spared)
+                joint[s, t] *= escape_i[s] * spared
+                joint[t, s] *= escape_j[s] * spared
+
+        progress(joint, only_i, transitions)
+        for s in range(6):  # where j was infected, i has moved on too
+            scratch[s] = 0.0
+            for before in range(6):
+                scratch[s] += only_j[before] * transitions[before, s]
+        scratch[E] += both
+        progress(joint.T, scratch, transitions)
+        coupling[p] = distance_from_independence(joint, scratch)
+    return coupling

@@ -1,0 +1,56 @@
+"""The pairs that met lately, each with a joint distribution over its two users' states."""
+
+import numpy as np
+
+from betis.support import pairs
+from betis.support.arrays import Floats, Ints
+
+MEMORY = 14  # a pair that has been apart for more days than this is dropped,
+NEGLIGIBLE = 2e-4  # and so is a parted pair this near to independence, in total variation
+
+
+class PairTable:
+    """One row per pair. The kernels are imported on first use, because Numba is slow to load."""
+
+    def __init__(self) -> None:
+        self.keys: Ints = np.empty(0, dtype=np.int64)  # (pairs,), sorted
+        self.joints: Floats = np.empty((0, 6, 6))
+        self.days_apart: Ints = np.empty(0, dtype=np.int8)  # 0 for those in contact today
+        self.coupling: Floats = np.empty(0)  # each joint's distance from independence
+
+    def share_evidence(self, own: Floats) -> tuple[Floats, float, int]:
+        """From beliefs (6, users) that have seen their `own` evidence to ones that have seen all.
+
+        Also returns what that adds to the log evidence, and the number of conflicts left out.
+        """
+        from betis.filters.pair.update import share_evidence
+
+        # Coarse grades sort in linear time, and no rounding error decides between equal pairs.
+        grades = (-4 * np.log2(np.maximum(self.coupling, 1e-12))).astype(np.uint8)
+        belief, strongest_first = own.T.copy(), np.argsort(grades, kind="stable")
+        log_shared, conflicts = share_evidence(belief, self.keys, self.joints, strongest_first)
+        return belief.T.copy(), log_shared, conflicts
+
+    def meet(self, contacts: Ints, belief: Floats) -> float:
+        """Take in today's pairs, and drop stale ones. Returns the share that met yesterday too."""
+        from betis.filters.pair.predict import regroup
+
+        keep = (self.days_apart < MEMORY) & (self.coupling > NEGLIGIBLE)
+        today = pairs.to_keys(*contacts.T)
+        self.keys, self.joints, self.days_apart, lasting = regroup(
+            belief.T.copy(), self.keys, self.joints, self.days_apart, keep, today
+        )
+        return lasting / max(len(today), 1)
+
+    def escape(self, beta: float, users: int) -> tuple[Floats, float]:
+        """Pr[no user infects i | S, or S_FA], (users, 2); and the expected risky contacts."""
+        from betis.filters.pair.predict import escape_contacts
+
+        return escape_contacts(self.keys, self.joints, self.days_apart, beta, users)
+
+    def advance(self, beta: float, escape: Floats, together: float, transitions: Floats) -> None:
+        """Carry each joint to tomorrow."""
+        from betis.filters.pair.predict import advance
+
+        rows = self.keys, self.joints, self.days_apart
+        self.coupling = advance(*rows, beta, escape, together, transitions)

@@ -1,0 +1,140 @@
+"""Reading text as people save it, and writing files whole or not at all."""
+
+import codecs
+import gzip
+import io
+import os
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import IO, cast
+
+from betis.support.checks import InputError
+
+PathLike = str | os.PathLike[str]
+
+MAX_BYTES = 2_000_000_000  # once unpacked
+BLOCK = 1 << 22
+MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+]
+
+
+def only_member(archive: zipfile.ZipFile, path: Path) -> str:
+    names = archive.namelist()
+    if "[Content_Types].xml" in names or "mimetype" in names:
+        raise InputError(f"{path}: this is a spreadsheet workbook; save it as CSV")
+    files = [n for n in names if not n.endswith("/") and not Path(n).name.startswith(".")]
+    if len(files) != 1:
+        raise InputError(f"{path}: holds {len(files)} files, not one; unpack the one to read")
+    return files[0]
+
+
+@contextmanager
+def open_bytes(path: Path) -> Iterator[IO[bytes]]:
+    """The content of a plain, gzip or zip file, whatever its name says."""
+    try:
+        with ExitStack() as stack:
+            stream: IO[bytes] = stack.enter_context(path.open("rb"))
+            if not stream.seekable():
+                raise InputError(f"{path}: this is a pipe; save its content to a file")
+            start = stream.read(4)
+            stream.seek(0)
+            if start.startswith(b"\x1f\x8b"):
+                stream = cast(IO[bytes], stack.enter_context(gzip.GzipFile(fileobj=stream)))
+            elif start == b"PK\x03\x04":
+                archive = stack.enter_context(zipfile.ZipFile(stream))
+                stream = stack.enter_context(archive.open(only_member(archive, path)))
+            yield stream
+    except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be read: {cause}") from None
+
+
+def survey(path: Path) -> tuple[str, int]:
+    """One quick pass over the file, for its encoding and its number of line ends."""
+    with open_bytes(path) as stream:
+        block = stream.read(BLOCK)
+        encoding = next((name for mark, name in MARKS if block.startswith(mark)), "utf-8")
+        head = block[:200]
+        if encoding == "utf-8" and head.count(0) > len(head) / 4:  # UTF-16 without its mark
+            encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        decoder = codecs.getincrementaldecoder("utf-8")("replace")
+        size = lines = sound = broken = first_broken = 0
+        while block:
+            if encoding == "utf-8" and 0 in block:
+                raise InputError(f"{path}: this is not a text file")
+            if encoding == "utf-8":
+                text = decoder.decode(block, final=len(block) < BLOCK)
+                bad = text.count("\ufffd") - block.count("\ufffd".encode())
+                if bad and not broken:
+                    first_broken = lines + text.count("\n", 0, text.index("\ufffd")) + 1
+                broken += bad
+                sound += len(text) - len(text.encode("ascii", "ignore")) - bad
+            size, lines = size + len(block), lines + (block.count(b"\n") or block.count(b"\r"))
+            if size > MAX_BYTES:
+                raise InputError(f"{path}: larger than the limit of {MAX_BYTES / 1e9:g} GB")
+            block = stream.read(BLOCK)
+    if 0 < broken <= sound:  # as Windows-1252, all its sound letters would turn to nonsense
+        raise InputError(f"{path}, line {first_broken}: not UTF-8, as the rest is; retype it")
+    return "cp1252" if broken else encoding, lines
+
+
+@contextmanager
+def open_text(path: Path, encoding: str) -> Iterator[IO[str]]:
+    """The file as text, with its line ends as they are."""
+    with open_bytes(path) as stream:
+        try:
+            yield io.TextIOWrapper(stream, encoding, newline="")
+        except UnicodeError:
+            raise InputError(f"{path}: not text in UTF-8, UTF-16 or Windows-1252") from None
+
+
+def as_path(name: str, value: PathLike) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"{name} must be a path, not of type {type(value).__name__}")
+    return Path(value)
+
+
+def keep_access(old: Path, new: Path) -> None:
+    """Give `new` the permissions, owner and group of `old`, as far as we may."""
+    if not old.exists():
+        return
+    status = old.stat()
+    for owner in -1, status.st_uid:  # only root may give a file away
+        with suppress(OSError, AttributeError):
+            os.chown(new, owner, status.st_gid)
+    same_group = new.stat().st_gid == status.st_gid
+    new.chmod(status.st_mode & (0o777 if same_group else 0o707))
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary path to write to. It takes the place of `path` only if the block succeeds.
+
+    Those who may read the file stay the same, also while it is being written.
+    """
+    target = Path(os.path.realpath(path))  # a link stays a link
+    temporary = target.with_name(f".betis-{os.getpid()}-{target.name}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            temporary.touch(0o600 if target.exists() else 0o666)
+            yield temporary
+            keep_access(target, temporary)
+            temporary.replace(target)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+def write_whole(path: Path, content: bytes | str) -> None:
+    with replacing(path) as temporary:
+        temporary.write_bytes(content.encode() if isinstance(content, str) else content)

@@ -1,0 +1,56 @@
+"""The machines that students work on: little memory, many cores, nowhere to write."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import joblib
+import pytest
+
+import betis
+from betis.support import machine
+from betis.workbook import figures, params
+from tests.reference import ROOT
+
+
+@pytest.fixture
+def binder(monkeypatch, file):
+    monkeypatch.setattr(joblib, "cpu_count", lambda: 64)
+    monkeypatch.setattr(machine, "CONTAINER_LIMITS", [file("max", "a"), file(str(2**31), "b")])
+
+
+def test_binder_runs_the_papers_set_on_few_workers(binder):
+    lanes, workers = figures.plan(params.load(ROOT / "params" / "paper.yaml"), notebooks=13)
+    assert 1 < lanes * workers <= 4 and 1 < machine.affordable_workers() <= 5
+
+
+def test_a_sweep_takes_no_more_workers_than_fit(binder, monkeypatch):
+    monkeypatch.setenv("MEM_LIMIT", str(10**9))
+    assert set(betis.sweep(lambda n: {"in": os.getpid()}, n=range(4))["in"]) == {os.getpid()}
+
+
+def test_simulate_with_nowhere_to_keep_compiled_code(tmp_path, file):
+    shutil.copytree(ROOT / "betis", tmp_path / "betis", ignore=shutil.ignore_patterns("__pyc*"))
+    for package in list(tmp_path.rglob("__init__.py")):
+        package.with_name("__pycache__").touch()  # a file in its way stops even root
+    blocked = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(file("", "home")))
+    code = "import betis; print(betis.__file__, betis.simulate(betis.Model(), days=2))"
+    said = subprocess.check_output(
+        [sys.executable, "-c", code], cwd=tmp_path, env=os.environ | blocked, text=True
+    )
+    assert str(tmp_path) in said and "10,000 people" in said
+
+
+def test_kernels_give_the_same_as_plain_python():
+    code = """import betis
+model, town = betis.Model(p_initial=0.1), betis.Town().resized(150)
+seen = betis.simulate(model, town, days=8).observe()
+print(seen, round(betis.estimate(seen, model, "pair").log_likelihood, 6))"""
+    compiled, plain = (
+        subprocess.check_output(
+            [sys.executable, "-c", code], env=os.environ | {"NUMBA_DISABLE_JIT": off}
+        )
+        for off in "01"
+    )
+    assert compiled == plain

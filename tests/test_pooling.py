@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+
+import betis
+from betis import pooling
+
+MODEL = betis.Model()
+
+
+@pytest.mark.parametrize(("risk", "size"), [(0.4, 1), (0.1, 4), (0.01, 11), (0.0, 32)])
+def test_pool_sizes_are_dorfmans(risk, size):
+    assert len(pooling.plan_pools(np.arange(500), np.full(500, risk), 20)[0]) == size
+
+
+def test_retests_count_against_the_budget():
+    pools, infectious = (
+        [np.array([0, 1, 2]), np.array([3, 4]), np.array([5])],
+        np.arange(6) % 4 == 1,
+    )
+    rng = np.random.default_rng(0)
+    rows, used = pooling.run_pools(pools, infectious, 9, MODEL, rng)
+    assert (rows.tolist(), used) == ([[0, 0], [1, 1], [2, 0], [3, 0], [4, 0], [5, 1]], 6)
+    rows, used = pooling.run_pools(pools, infectious, 4, MODEL, rng)
+    assert (rows.tolist(), used) == ([[0, 0], [3, 0], [4, 0], [5, 1]], 4)
+    rows, used = pooling.run_pools(pools, infectious, 9, MODEL, rng, dilution=1)
+    assert (rows[:, 1].tolist(), used) == ([0, 0, 0, 0, 0, 1], 3)
+
+
+@pytest.mark.parametrize("feedback", [False, True])
+def test_screening_keeps_to_its_budget(outbreak, feedback):
+    options = {"budget": 20, "feedback": feedback}
+    single = pooling.screen(outbreak, outbreak.observe(), max_pool=1, **options)
+    pooled = pooling.screen(outbreak, outbreak.observe(), **options)
+    assert (single.tests == 20).all() and pooled.tests.max() <= 20
+    assert pooled.covered.sum() > 2 * single.covered.sum()
+    assert pooled.share_of_days > single.share_of_days > 0

@@ -1,0 +1,188 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import nbformat
+import papermill
+import psutil
+import pytest
+from nbformat.v4 import new_code_cell, new_notebook
+
+from betis.workbook.figures import turn
+from tests.reference import ROOT
+
+TINY = "population: 300\nd_inf: 0.04\ndays: 12\nseeds: 1\n"
+WRITE = "from pathlib import Path\n(Path(figure_dir) / 'plot.txt').write_text(str(beta))"
+
+
+@pytest.fixture
+def workbook(file):
+    """Makes the test's folder a workbook of one notebook, with these cells."""
+
+    def make(*sources, parameters="beta = 0\nfigure_dir = None"):
+        cells = [new_code_cell(parameters, metadata={"tags": ["parameters"]})]
+        kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+        notebook = new_notebook(
+            cells=cells + [new_code_cell(s) for s in sources], metadata={"kernelspec": kernel}
+        )
+        file("beta: 0.125", "params/paper.yaml")
+        return file(nbformat.writes(notebook), "notebooks/01_mine.ipynb")
+
+    return make
+
+
+def files_in(folder):
+    return {
+        p.relative_to(folder).as_posix(): p.read_bytes() for p in folder.rglob("*") if p.is_file()
+    }
+
+
+def test_a_set_gets_its_own_folder_and_the_same_bytes_again(command, file, tmp_path, monkeypatch):
+    committed = files_in(ROOT / "figures") | files_in(ROOT / "notebooks")
+    code, out, _ = command("figures", "--params", file(TINY, "tiny.yaml"), "--only", "3")
+    assert code == 0 and "[1/1] 03_testing.ipynb" in out
+    first = files_in(tmp_path / "output" / "tiny")
+    assert first.keys() == {"figure3.png", "figure3.pdf", "notebooks/03_testing.ipynb"}
+
+    monkeypatch.setenv("MATPLOTLIBRC", str(file("font.size: 30\nsavefig.facecolor: red", "rc")))
+    assert (
+        command("figures", "--params", "tiny.yaml", "--only", "testing", "--out", "b {2026}")[0]
+        == 0
+    )
+    again = files_in(tmp_path / "b {2026}")
+    assert again == first
+    assert committed == files_in(ROOT / "figures") | files_in(ROOT / "notebooks")
+
+
+def test_a_students_workbook_runs_in_this_python(command, workbook, file, tmp_path, monkeypatch):
+    wrong = {"argv": ["no-such-python"], "display_name": "other", "language": "python"}
+    file(json.dumps(wrong), "jupyter/kernels/python3/kernel.json")
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
+    workbook(WRITE)
+    assert command("figures")[0] == 0
+    assert (tmp_path / "output" / "paper" / "plot.txt").read_text() == "0.125"
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [("1 / 0", "failed: ZeroDivisionError"), ("import os; os._exit(1)", "did not finish")],
+)
+def test_a_failure_names_notebook_and_cause_and_loses_nothing(
+    command, workbook, file, tmp_path, source, cause
+):
+    workbook(WRITE, source)
+    file("earlier", "out/plot.txt")
+    code, _, error = command("figures", "--out", "out")
+    assert code == 1 and f"01_mine.ipynb {cause}" in error
+    assert files_in(tmp_path / "out") == {"plot.txt": b"earlier"}
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_an_interrupted_run_leaves_nothing_half_written(workbook, tmp_path, stop):
+    nap = "lambda n: (Path(folder, f'{n}.pid').write_text(str(os.getpid())), time.sleep(120))"
+    sweep = f"import betis, os, time\nfolder = figure_dir\nbetis.sweep({nap}, n=[0, 1], workers=2)"
+    workbook(WRITE, sweep)
+    stop = getattr(signal, stop)
+    with subprocess.Popen(
+        [sys.executable, "-m", "betis", "figures", "--out", "out"],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(stop, signal.SIG_DFL),  # background jobs ignore some
+    ) as process:
+        while process.poll() is None and not list(tmp_path.glob("out/.betis-*/*.pid")):
+            time.sleep(0.05)
+        started = psutil.Process(process.pid).children(recursive=True)
+        process.send_signal(stop)
+        assert process.communicate(timeout=60)[1] == "betis: interrupted in 01_mine.ipynb\n"
+    assert process.returncode == 130 and files_in(tmp_path / "out") == {}
+    assert not list(tmp_path.glob("out/.betis-*")) and len(started) > 2
+    assert all(p.status() == psutil.STATUS_ZOMBIE for p in psutil.wait_procs(started, 5)[1])
+
+
+def test_refusals(command, workbook):
+    assert "did you mean 01_tracing?" in command("figures", "--only", "01_tracng")[2]
+    workbook(WRITE)
+    assert "would overwrite the notebooks" in command("figures", "--out", ".")[2]
+
+
+def test_init_copies_the_workbook_and_keeps_a_students_work(command, file, tmp_path):
+    mine = file("my work", "my class/notebooks/01_tracing.ipynb")
+    code, out, _ = command("init", "my class")
+    assert code == 0 and "01_tracing.ipynb" in out and mine.read_text() == "my work"
+    assert files_in(tmp_path / "my class" / "params") == files_in(ROOT / "params")
+    assert len(list(mine.parent.iterdir())) == len(list(ROOT.glob("notebooks/[0-9]*.ipynb")))
+
+
+def test_the_executed_copy_has_one_cell_of_parameters_and_no_path(
+    command, workbook, file, tmp_path
+):
+    source = "beta = 0  # not beta = 1\ngamma, x = 0, 7\ncontacts_file = ''\nfigure_dir = None"
+    threads = "os.environ['OPENBLAS_NUM_THREADS']"
+    show = f"import os\nprint(beta, gamma, x, open(contacts_file).read(), {threads})"
+    workbook(WRITE, show, parameters=source)
+    file("met", "data/c.csv")
+    file("beta: 0.125\ncontacts_file: data/c.csv", "mine.yaml")
+    assert command("figures", "--params", "mine.yaml", "--out", "out")[0] == 0
+    text = (tmp_path / "out" / "notebooks" / "01_mine.ipynb").read_text()
+    first, _, last = nbformat.reads(text, 4).cells
+    assert first.source == (
+        "beta = 0.125  # not beta = 1\ngamma, x = 0.5, 7\n"
+        "contacts_file = '../../data/c.csv'\nfigure_dir = None"
+    )
+    assert last.outputs[0].text == "0.125 0.5 7 met 1\n"
+    assert tmp_path.name not in text and ".betis-" not in text
+
+
+def test_a_workbook_in_a_folder_with_braces(command, workbook, tmp_path, monkeypatch):
+    workbook(WRITE)
+    (course := tmp_path / "course {2026}").mkdir()
+    for name in "notebooks", "params":
+        (tmp_path / name).rename(course / name)
+    monkeypatch.chdir(course)
+    assert command("figures")[0] == 0 and (course / "output" / "paper" / "plot.txt").exists()
+
+
+def edit(path, index=-1):
+    notebook = nbformat.read(path, 4)
+    notebook.cells[index].source += "\nmine = 1"
+    nbformat.write(notebook, path)
+    return path.read_bytes()
+
+
+def test_a_students_notebook_is_never_replaced(command, tmp_path):
+    command("init", "wb")
+    mine = edit(path := tmp_path / "wb" / "notebooks" / "02_identification.ipynb")
+    code, _, error = command("figures", "--only", "02", "--out", "wb")
+    assert code == 1 and path.name in error and path.read_bytes() == mine
+
+
+def test_an_executed_copy_is_replaced_until_it_is_edited(command, workbook, tmp_path):
+    path = tmp_path / "out" / "notebooks" / "01_mine.ipynb"
+    for source in "'first'", "'second'":
+        workbook(source)
+        assert command("figures", "--out", "out")[0] == 0 and source in path.read_text()
+    mine = edit(path)
+    assert command("figures", "--out", "out")[0] == 1 and path.read_bytes() == mine
+
+
+@pytest.mark.parametrize("edited", [None, 1, 2])  # nothing, the injected cell, another cell
+def test_a_rerun_into_a_folder_of_the_first_release(command, workbook, file, tmp_path, edited):
+    source, path = workbook(WRITE), file("", "out/notebooks/01_mine.ipynb")
+    papermill.execute_notebook(source, path, {"beta": 0.5, "figure_dir": "x"}, prepare_only=True)
+    before = path.read_bytes() if edited is None else edit(path, edited)
+    code, out, _ = command("figures", "--out", "out")
+    assert code == 0 and (tmp_path / "out" / "plot.txt").read_text() == "0.125"
+    assert (path.read_bytes() == before) == ("may hold edits" in out) == (edited is not None)
+
+
+def test_the_order_of_running_is_the_notebooks_own_wish(file):
+    notebooks = [
+        file(nbformat.writes(new_notebook(metadata=metadata)), f"0{n}_x.ipynb")
+        for n, metadata in enumerate([{}, {"run": "early"}, {}, {"run": "first"}])
+    ]
+    assert [path.name[1] for path in sorted(notebooks, key=turn)] == [*"3102"]
