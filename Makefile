@@ -9,7 +9,7 @@ LAB := .venv/.lab
 READY := .venv/.installed
 LOWEST := .venv-lowest
 
-.PHONY: figures lab notebooks test lint test-lowest test-browser test-install benchmark lock
+.PHONY: figures lab notebooks test lint test-lowest test-browser test-install benchmark referee lock
 
 figures: $(PACKAGE)  ## Every figure: into figures/, or with PARAMS=params/x.yaml into output/x/
 	@$(BIN)/betis figures $(if $(PARAMS),--params "$(PARAMS)",--out figures)
@@ -43,6 +43,9 @@ test-install: $(READY)  ## Installs from a wheel and from git, each in a clean e
 benchmark: $(PACKAGE)  ## The table of docs/performance.md; ROWS="filters million" runs some rows only
 	$(BIN)/python -m benchmarks.run $(ROWS)
 
+referee: .venv/.referee-extra  ## Score the filters on Covasim's outbreaks, for docs/evidence.md
+	$(BIN)/python -m benchmarks.referee
+
 lock: $(READY)  ## Resolve requirements.lock again after a change to pyproject.toml
 	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
 		--fork-strategy fewest --no-header --no-annotate --quiet -o requirements.lock
@@ -59,8 +62,12 @@ $(LAB): $(PACKAGE)
 	@$(LOCKED) jupyterlab
 	@touch $@
 
+.venv/.%-extra: $(PACKAGE)
+	@$(LOCKED) --no-build-isolation --editable ".[$*]"
+	@touch $@
+
 $(READY): $(PACKAGE)
-	@$(BIN)/python $(PIP) --requirement requirements.lock
+	@$(LOCKED) --no-build-isolation --editable ".[book,cluster,dev]"
 	@touch $@
 
 $(LOWEST)/.installed: pyproject.toml

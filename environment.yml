@@ -12,9 +12,11 @@ dependencies:
   - nbformat>=5.10
   - numba>=0.61
   - numpy>=2.0
+  - openpyxl>=3.1
   - pandas>=2.2.2
   - papermill>=2.6
   - psutil>=5.9.4
+  - python-dateutil>=2.8.2
   - pyyaml>=6.0
   - scipy>=1.13
   - tqdm>=4.66

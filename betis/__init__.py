@@ -14,8 +14,9 @@ The rest goes beyond the paper, or is plumbing. docs/interface.md describes what
 
 import sys
 
-from betis import policies, pooling, scores
+from betis import baselines, policies, pooling, scores
 from betis.choosing import choose
+from betis.data.cases import read_cases
 from betis.data.contacts import read_contacts
 from betis.data.example import write_example
 from betis.data.positions import read_positions
@@ -24,7 +25,8 @@ from betis.data.study import Study, join
 from betis.filters.base import Filter, ImpossibleReportWarning
 from betis.filters.betis import BetisFilter
 from betis.filters.exact import ExactFilter
-from betis.filters.fitting import Fit, fit
+from betis.filters.fitting import Fit, FitWarning, fit
+from betis.filters.hindsight import Hindsight, MixingWarning, hindsight
 from betis.filters.pair import PairFilter
 from betis.filters.posterior import Posterior, estimate
 from betis.model import Model, Report, State
@@ -38,11 +40,12 @@ from betis.world.simulation import Simulation
 from betis.world.town import Town
 
 __all__ = [
-    "BetisFilter", "ExactFilter", "Filter", "Fit", "ImpossibleReportWarning", "InputError",
-    "Intervention", "Model", "Observations", "Outbreak", "PairFilter", "Posterior", "Report",
-    "Simulation", "State", "Study", "Today", "Town", "choose", "estimate", "fit", "intervene",
-    "join", "policies", "pooling", "read_contacts", "read_positions", "read_reports", "read_tests",
-    "scores", "simulate", "sweep", "write_example",
+    "BetisFilter", "ExactFilter", "Filter", "Fit", "FitWarning", "Hindsight",
+    "ImpossibleReportWarning", "InputError", "Intervention", "MixingWarning", "Model",
+    "Observations", "Outbreak", "PairFilter", "Posterior", "Report", "Simulation", "State", "Study",
+    "Today", "Town", "baselines", "choose", "estimate", "fit", "hindsight", "intervene", "join",
+    "policies", "pooling", "read_cases", "read_contacts", "read_positions", "read_reports",
+    "read_tests", "scores", "simulate", "sweep", "write_example",
 ]  # fmt: skip
 
 # Modules that have moved, so that `from betis.town import Town` and old pickles keep working.

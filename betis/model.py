@@ -13,13 +13,14 @@ The simulator and every filter take their probabilities from `Model`, and from n
 
 from dataclasses import asdict, dataclass
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from betis.support.arrays import Bools, Floats, Ints, as_indices
-from betis.support.checks import InputError, check_probability
+from betis.support.checks import InputError, check_choice, check_probability
 
 
 class State(IntEnum):
@@ -69,12 +70,21 @@ class Model:
     p_initial: float = 0.01  # a person starts in I; alpha times as many start in I_A
     sensitivity: float = 1.0  # beyond the paper: a test of an infectious person is positive
     specificity: float = 1.0  # beyond the paper: a test of anyone else is negative
+    colds: str = "susceptible"  # beyond the paper: or "anyone" can catch the other illness
+    delta_cold: float | None = None  # beyond the paper: the other illness ends; None means delta
 
     def __post_init__(self) -> None:
-        for name, value in asdict(self).items():
-            check_probability(name, value)
+        check_choice("colds", self.colds, ["susceptible", "anyone"])
+        for name, value in self._values().items():
+            if name != "colds":
+                check_probability(name, value)
         if self.p_initial * (1 + self.alpha) > 1:
             raise InputError("p_initial * (1 + alpha), the share infected at the start, exceeds 1")
+
+    @property
+    def cold_ends(self) -> float:
+        """The daily probability that the other illness ends."""
+        return self.delta if self.delta_cold is None else self.delta_cold
 
     def prior(self, other_illness: bool = False) -> Floats:
         """The distribution of a person's state on the first day, shape (6,). Appendix B.
@@ -83,7 +93,7 @@ class Model:
         have it at its stationary share theta / (theta + delta), as real people do.
         """
         susceptible = 1 - self.p_initial * (1 + self.alpha)
-        ill = self.theta / (self.theta + self.delta) if other_illness and self.theta else 0.0
+        ill = self.theta / (self.theta + self.cold_ends) if other_illness and self.theta else 0.0
         infected = [0, self.p_initial, self.p_initial * self.alpha, 0]
         return np.array([susceptible * (1 - ill), susceptible * ill, *infected])
 
@@ -95,7 +105,7 @@ class Model:
         gamma, delta, alpha, theta = self.gamma, self.delta, self.alpha, self.theta
         table = np.zeros((6, 6))
         table[S, [S, S_FA]] = 1 - theta, theta
-        table[S_FA, [S, S_FA]] = delta, 1 - delta
+        table[S_FA, [S, S_FA]] = self.cold_ends, 1 - self.cold_ends
         table[E, [E, I, I_A]] = 1 - gamma, gamma * (1 - alpha), gamma * alpha
         table[I, [I, R]] = 1 - delta, delta  # (3)
         table[I_A, [I_A, R]] = 1 - delta, delta
@@ -121,10 +131,19 @@ class Model:
 
     def to_frame(self) -> pd.DataFrame:
         """One row per parameter."""
-        return pd.Series(asdict(self)).rename_axis("parameter").to_frame("value")
+        return pd.Series(self._values()).rename_axis("parameter").to_frame("value")
 
     def __repr__(self) -> str:
-        values = asdict(self)
+        values = self._values()
         if self.sensitivity == self.specificity == 1:
             del values["sensitivity"], values["specificity"]
-        return f"Model({', '.join(f'{name}={value:g}' for name, value in values.items())})"
+        texts = {name: repr(v) if name == "colds" else f"{v:g}" for name, v in values.items()}
+        return f"Model({', '.join(f'{name}={text}' for name, text in texts.items())})"
+
+    def _values(self) -> dict[str, Any]:
+        """The parameters, without those about colds where they are as in the paper."""
+        values = asdict(self)
+        for name, as_in_paper in ("colds", "susceptible"), ("delta_cold", None):
+            if values[name] == as_in_paper:
+                del values[name]
+        return values

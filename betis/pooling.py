@@ -148,5 +148,5 @@ def screen(
         if feedback:
             belief.update(tests=results)
             positive[day] = known = known | positive[day]
-        belief.predict(seen.contacts[day])
+        belief.predict(*seen.met_on(day))
     return Screening(states == I_A, positive & (states == I_A), tests, covered)

@@ -50,6 +50,15 @@ def estimated_over_true(posterior: Posterior, outbreak: Outbreak, state: int) ->
     return ratio(estimated.sum(), true.sum())
 
 
+def error(estimate: Floats, outbreak: Outbreak, state: int) -> float:
+    """The daily distance of an `estimate`, (days,), from the true count, as a share of that."""
+    check_type("outbreak", outbreak, Outbreak)
+    true = outbreak.count(state)
+    if np.shape(estimate) != true.shape:
+        raise InputError(f"estimate must have shape {true.shape}, not {np.shape(estimate)}")
+    return ratio(np.abs(estimate - true).sum(), true.sum())
+
+
 def days_above(posterior: Posterior, outbreak: Outbreak, state: int) -> float:
     """The share of days on which the population estimate is at or above the true count."""
     estimated, true = _counts(posterior, outbreak, state)
@@ -73,31 +82,35 @@ def recall_precision(flagged: Bools, actual: Bools) -> dict[str, float]:
     return {"recall": ratio(hits, actual.sum()), "precision": ratio(hits, flagged.sum())}
 
 
+def _testable(seen: Observations, outbreak: Outbreak) -> Bools:
+    """Who may be in I_A, (days, users): those without symptoms, or with colds for anyone, all."""
+    check_type("seen", seen, Observations)
+    true_states(outbreak, seen)
+    return np.asarray((seen.reports == Report.HEALTHY) | (outbreak.colds is not None))
+
+
 def found_by_testing(priority: Floats, seen: Observations, outbreak: Outbreak, budget: int) -> Ints:
     """Section 3.2: test the users without symptoms who have the highest `priority` (days, users).
 
     Entry [k, n - 1] of the result, shape (days, budget), is the number of I_A users that n tests
-    find on day k. Results don't feed back, so a user can be found on several days.
+    find on day k. Results don't feed back, so a user can be found on several days. If anyone
+    can have a cold, symptoms no longer rule out I_A, and all users can be tested.
     """
     check_whole("budget", budget)
-    check_type("seen", seen, Observations)
-    truth = true_states(outbreak, seen)
+    testable, truth = _testable(seen, outbreak), true_states(outbreak, seen)
     priority = as_array("priority", priority, truth.shape)
     hits = np.zeros((seen.days, budget), dtype=int)
-    for day, reports in enumerate(seen.reports):
-        tested = choose(
-            priority[day], budget, reports == Report.HEALTHY, seed=outbreak.seed, day=day
-        )
+    for day in range(seen.days):
+        tested = choose(priority[day], budget, testable[day], seed=outbreak.seed, day=day)
         hits[day, : len(tested)] = truth[day, tested] == I_A
     return hits.cumsum(axis=1)
 
 
 def found_at_random(seen: Observations, outbreak: Outbreak, budget: int) -> Floats:
-    """The expected number of I_A users among `budget` random users without symptoms, (days,)."""
+    """The expected number of I_A users among `budget` drawn by lot from those users, (days,)."""
     check_number("budget", budget)
-    check_type("seen", seen, Observations)
-    healthy = np.count_nonzero(seen.reports == Report.HEALTHY, axis=1)
-    chance = np.minimum(budget / np.maximum(healthy, 1), 1)
+    testable = np.count_nonzero(_testable(seen, outbreak), axis=1)
+    chance = np.minimum(budget / np.maximum(testable, 1), 1)
     return np.asarray(chance * asymptomatic_users(seen, outbreak))
 
 
@@ -106,10 +119,15 @@ def asymptomatic_users(seen: Observations, outbreak: Outbreak) -> Ints:
     return np.asarray(np.count_nonzero(true_states(outbreak, seen) == I_A, axis=1))
 
 
-def share_found(posterior: Posterior, seen: Observations, outbreak: Outbreak, budget: int) -> float:
-    """The share of I_A users among the `budget` with the highest Pr[I_A], pooled over the days."""
-    check_type("posterior", posterior, Posterior)
-    found = found_by_testing(posterior.probabilities[:, :, I_A], seen, outbreak, budget)
+def share_found(
+    posterior: Posterior | Floats, seen: Observations, outbreak: Outbreak, budget: int
+) -> float:
+    """The share of I_A users among the `budget` with the highest Pr[I_A], pooled over the days.
+
+    In place of a `posterior`, any priority (days, users) will do.
+    """
+    priority = posterior.probabilities[:, :, I_A] if isinstance(posterior, Posterior) else posterior
+    found = found_by_testing(priority, seen, outbreak, budget)
     return ratio(found[:, -1:].sum(), asymptomatic_users(seen, outbreak).sum())
 
 
@@ -153,6 +171,23 @@ def plus_minus(values: pd.Series, digits: int = 3) -> str:
     if np.isnan(mean):
         return "not defined"
     return f"{mean:,.{digits}f}" + ("" if np.isnan(half) else f" ± {half:,.{digits}f}")
+
+
+def binomial_interval(outcomes: pd.Series) -> tuple[float, float]:
+    """The 95% interval of the share of `outcomes` that are true. Clopper and Pearson's."""
+    from scipy.special import betaincinv  # slow to import
+
+    known = as_mask("outcomes", pd.Series(outcomes).dropna())
+    yes, no = int(known.sum()), int((~known).sum())
+    low = betaincinv(yes, no + 1, 0.025) if yes else 0
+    return float(low), float(betaincinv(yes + 1, no, 0.975) if no else 1)
+
+
+def share_of(outcomes: pd.Series) -> str:
+    """Outcomes that are true or false as text, such as "19 of 20 (75% to 100%)"."""
+    low, high = binomial_interval(outcomes)
+    known = pd.Series(outcomes).dropna()
+    return f"{known.sum():.0f} of {len(known)} ({low:.0%} to {high:.0%})"
 
 
 def first_above(values: pd.Series, limit: float | pd.Series) -> str:

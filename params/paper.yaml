@@ -33,6 +33,10 @@ seed: 1               # the outbreak in the figures
 seeds: 20             # how many outbreaks, from `seed` on, stand behind each mean
 grid_seeds: 6         # the same for the costly sweeps that go beyond the paper
 
+# Beyond the paper: the other illness (notebook 13).
+colds: susceptible    # who can catch it: the susceptible, as in the paper, or anyone
+delta_cold: null      # it ends; null: with probability delta
+
 # Beyond the paper: pooled tests (notebook 09) and isolation (notebook 10).
 sensitivity: 1        # a test of an infectious person is positive
 specificity: 1        # a test of anyone else is negative
@@ -48,8 +52,10 @@ compliance: 1         # a user who tests positive isolates
 # Beyond the paper: your own data (notebook 11, and `betis estimate` for p_outside).
 contacts_file: ""     # empty: a generated example. A path counts from the folder you run in
 contacts_format: table  # or sociopatterns, haslemere
-reports_file: ""      # empty: simulate an outbreak on the contacts
-tests_file: ""        # optional
+reports_file: ""      # any of these three; with none, an outbreak is simulated on the contacts
+tests_file: ""
+cases_file: ""        # a line list
 min_minutes: 15       # a contact lasts at least this long on a day
 max_distance: null    # and is within this many metres; null: at any distance
+weigh_minutes: null   # a contact of this length has weight 1; null: all contacts count alike
 p_outside: 0.001      # a user is infected from outside the data, per day

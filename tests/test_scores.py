@@ -75,3 +75,12 @@ def test_verdicts_need_the_whole_interval():
     assert claims.verdict([clear, near]) == "holds in part"
     assert claims.verdict([near, low]) == "fails"
     assert claims.verdict([check(np.nan, np.nan)]) == "cannot be judged"
+
+
+def test_error():
+    assert scores.error([3, 0], TRUTH, I) == 2 / 3
+
+
+def test_a_share_of_outbreaks_gets_a_binomial_interval():
+    assert scores.binomial_interval([True] * 20) == pytest.approx((0.025 ** (1 / 20), 1))
+    assert scores.share_of([True] * 19 + [False]) == "19 of 20 (75% to 100%)"

@@ -82,7 +82,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with tidy_exit():
             arguments.run(arguments)
     except (InputError, OSError) as error:
-        print(f"betis: {error}", file=sys.stderr)
+        print(*(f"betis: {line}" for line in str(error).splitlines()), sep="\n", file=sys.stderr)
         return 1
     except KeyboardInterrupt as interrupt:
         print(f"betis: {str(interrupt) or 'interrupted'}", file=sys.stderr)

@@ -1,1 +1,1 @@
-"""Files of real contacts, positions, reports and tests. docs/data.md gives the formats."""
+"""Real data: a reader per kind of file, and `study` to join them. See docs/data.md."""

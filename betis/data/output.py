@@ -1,4 +1,4 @@
-"""Write each user's daily probabilities as CSV."""
+"""Write the results as CSV."""
 
 import re
 from collections.abc import Iterable
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from betis.filters.posterior import Posterior
 from betis.model import STATE_NAMES
 from betis.support.checks import InputError
-from betis.support.files import replacing
+from betis.support.files import replacing, write_whole
 
 
 def as_cell(text: str) -> str:
@@ -42,3 +42,12 @@ def write_risks(
         for day, probabilities, risk in daily:
             values = np.column_stack([probabilities, risk]).tolist()
             file.writelines(row % (day, cell, *p) for cell, p in zip(cells, values, strict=True))
+
+
+def write_infections(path: Path, table: pd.DataFrame, inputs: Iterable[Path]) -> None:
+    check_target(path, inputs)
+    rows = [
+        f"{as_cell(user)},{infected:.4g},{day},{as_cell(source)},{sure:.4g}\n"
+        for user, infected, day, source, sure in table.astype({"day": str}).to_numpy()
+    ]
+    write_whole(path, "".join([",".join(table.columns) + "\n", *rows]))

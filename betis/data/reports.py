@@ -1,19 +1,17 @@
 """Symptom reports and test results: one label per user and day."""
 
-from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from betis.data import headers
-from betis.data.cells import Ids, labels
-from betis.data.contacts import note_left_out
-from betis.data.headers import Field
-from betis.data.layout import open_table
-from betis.data.times import Clock, TimeColumns
+from betis.data.text import cells, headers
+from betis.data.text.layout import Source, open_table
+from betis.data.text.options import Options
+from betis.data.text.times import read_times
 from betis.support.days import day_labels
-from betis.support.files import PathLike
 
+LABELLED = [headers.DAY, headers.TIME, headers.USER]
 # Each label, in the order of its code, with its other spellings.
 REPORTS = {
     "healthy": ["well", "nosymptoms"],
@@ -30,77 +28,53 @@ NO_RESULT = {"inconclusive": ["invalid", "pending", "void"]}  # read, then left 
 
 
 def read_labels(
-    path: PathLike,
-    field: Field,
-    spellings: dict[str, list[str]],
-    columns: Mapping[str, str] | None,
-    clock: Clock,
+    source: Source, field: headers.Field, spellings: dict[str, list[str]], options: Options
 ) -> pd.DataFrame:
-    names = list(spellings)
-    codes = {
-        word: code
-        for code, name in enumerate(names)
-        for word in [headers.simplified(name), *spellings[name]]
-    }
-    table = open_table(path, [headers.DAY, headers.TIME, headers.USER, field], columns)
-    ids, when = Ids(), TimeColumns(table, clock, sparse=True)
-    parser = labels(codes, f"one of {', '.join(names)}")
-    read = table.read(user=ids, **when.parsers, **{field.name: parser})
-    times = when.resolve(read)
-    users, place = ids.in_order()
-    rows = pd.DataFrame({"day": times.days, "user": place[read["user"]], "code": read[field.name]})
+    table, name = open_table(source, [*LABELLED, field], options), field.name
+    table = table.filled("day", "time", "user", *[name] * ("missing" not in spellings))
+    users, [user] = cells.ids(table, "user")
+    code, names = cells.labels(table, name, spellings), pd.Index(list(spellings))
+    unread = len(table.problems)
+    times = read_times(table, "day", "time", sparse=True)
+    instant = np.zeros(len(user)) if times.seconds is None else times.seconds
+    rows = pd.DataFrame({"day": times.days, "user": user, "instant": instant, "code": code})
 
-    repeated = rows.duplicated().to_numpy()
-    note_left_out(table, repeated, "repeated rows")
-    void = np.isin(names, list(NO_RESULT))[read[field.name]]
-    note_left_out(table, void & ~repeated, "inconclusive results")
-    rows = rows[~repeated & ~void]
-    if (conflict := rows.duplicated(["day", "user"])).any():
-        day, user, _ = rows[conflict].iloc[0]
-        earlier, later = rows.index[(rows["day"] == day) & (rows["user"] == user)][:2]
-        raise table.error(
-            table.lines[later],
-            f"user {users[user]!r} has {field.name} {names[read[field.name][later]]} on day "
-            f"{day_labels(day, times.dated)}, but {names[read[field.name][earlier]]} on line "
-            f"{table.lines[earlier]}; keep one",
+    table.note_left_out(repeated := rows.duplicated().to_numpy(), "repeated rows")
+    void = names.isin(list(NO_RESULT))[code]
+    table.note_left_out(void & ~repeated, "inconclusive results")
+    rows = rows[~repeated & ~void].sort_values(["day", "user", "instant"], kind="stable")
+    conflict = rows.duplicated(["day", "user", "instant"]).to_numpy()
+    if conflict.any() and not unread:  # an unreadable label would seem to conflict
+        earlier, later = rows.index[conflict.argmax() - 1 : conflict.argmax() + 1]
+        table.problem(
+            int(table.lines[later]),
+            f"user {users[user[later]]!r} has {name} {names[code[later]]} on day "
+            f"{day_labels(times.days[later], times.dated)}, but {names[code[earlier]]} on "
+            f"{table.place(int(table.lines[earlier]))}; keep one "
+            f"({conflict.sum():,} such conflict(s))",
         )
-    rows = rows.sort_values(["day", "user"])
-    result = pd.DataFrame(
-        {
-            "day": day_labels(rows["day"], times.dated),
-            "user": pd.Categorical.from_codes(np.asarray(rows["user"]), users),
-            field.name: pd.Categorical.from_codes(np.asarray(rows["code"]), pd.Index(names)),
-        }
+    table.refuse_if_problems()
+    said = names[rows["code"]] != "missing"  # a later blank takes nothing back
+    latest = rows.iloc[np.argsort(said, kind="stable")].drop_duplicates(
+        ["day", "user"], keep="last"
     )
-    result.attrs = {"path": str(table.path), "notes": table.notes}
-    if len(rows):
-        result.attrs["lines"] = tuple(int(table.lines[row]) for row in rows.index[[0, -1]])
-    return result
+    overtaken = np.isin(np.arange(len(user)), rows.index.difference(latest.index))
+    table.note_left_out(overtaken, f"rows with a later {name} on the same day")
+    rows = latest.sort_values(["day", "user"])
+    result = {
+        "day": day_labels(rows["day"], times.dated),
+        "user": pd.Categorical.from_codes(np.asarray(rows["user"]), users),
+        name: pd.Categorical.from_codes(np.asarray(rows["code"]), names),
+    }
+    ends = [table.place(int(table.lines[row])) for row in [*rows.index[:1], *rows.index[-1:]]]
+    return table.with_attrs(pd.DataFrame(result), ends=tuple(ends))
 
 
-def read_reports(
-    path: PathLike,
-    *,
-    columns: Mapping[str, str] | None = None,
-    time_unit: str | None = None,
-    timezone: str | None = None,
-    day_start: float = 0,
-    date_order: str | None = None,
-) -> pd.DataFrame:
-    """Read a table of day, user, report: healthy, other_illness, covid or missing."""
-    clock = Clock(time_unit, timezone, day_start, date_order)
-    return read_labels(path, headers.REPORT, REPORTS, columns, clock)
+def read_reports(path: Source, **options: Any) -> pd.DataFrame:
+    """Read day, user, report: healthy, other_illness, covid or missing. See `read_contacts`."""
+    return read_labels(path, headers.REPORT, REPORTS, Options(**options))
 
 
-def read_tests(
-    path: PathLike,
-    *,
-    columns: Mapping[str, str] | None = None,
-    time_unit: str | None = None,
-    timezone: str | None = None,
-    day_start: float = 0,
-    date_order: str | None = None,
-) -> pd.DataFrame:
-    """Read a table of day (of the sample), user, result: negative or positive."""
-    clock = Clock(time_unit, timezone, day_start, date_order)
-    return read_labels(path, headers.RESULT, RESULTS | NO_RESULT, columns, clock)
+def read_tests(path: Source, **options: Any) -> pd.DataFrame:
+    """Read day (of the sample), user, result: negative or positive. See `read_contacts`."""
+    return read_labels(path, headers.RESULT, RESULTS | NO_RESULT, Options(**options))

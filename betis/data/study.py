@@ -1,49 +1,46 @@
-"""Join contacts, reports and tests by the users' own ids and days."""
+"""A study: observations of real people, and the assumptions that suit them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from betis.data.output import write_risks
-from betis.data.reports import REPORTS, RESULTS
+from betis.data.joining import observe
+from betis.data.output import write_infections, write_risks
+from betis.filters.exact import ExactFilter
 from betis.filters.fitting import Fit, fit
-from betis.filters.posterior import Method, Posterior, estimate
-from betis.model import Model, Report
+from betis.filters.hindsight import SWEEPS, Hindsight, hindsight
+from betis.filters.posterior import Method, Posterior, estimate, filter_class
+from betis.model import S_FA, E, Model, S
 from betis.observations import Observations
-from betis.support.arrays import Floats, Ints
-from betis.support.checks import InputError, check_choice, check_columns, check_number, check_type
-from betis.support.days import (
-    MAX_DAYS,
-    MAX_GAP,
-    contacts_by_day,
-    day_labels,
-    day_numbers,
-    day_range,
-    ids_in,
-    is_dated,
-)
+from betis.support.arrays import Floats
+from betis.support.checks import InputError, check_choice, check_number, check_type
+from betis.support.days import day_labels, is_dated
 from betis.support.files import PathLike, as_path
 
-MAX_USER_DAYS = 30_000_000
 P_OUTSIDE = 0.001
-COLUMNS = {
-    "contacts": ["user_a", "user_b"],
-    "reports": ["user", "report"],
-    "tests": ["user", "result"],
-}
+
+Belief = TypeVar("Belief", bound=Posterior)
+
+
+def for_real_people(model: Model, method: Method, colds: str | None) -> Model:
+    """Anyone can catch a cold, unless `colds` says otherwise or the filter cannot allow for it."""
+    check_type("model", model, Model)
+    default = model.colds if issubclass(filter_class(method), ExactFilter) else "anyone"
+    return replace(model, colds=default if colds is None else colds)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
     """Observations of real people, with the ids and days that their files use.
 
-    Unlike the paper's town, real people have colds on the first day and meet the rest of the
-    world. So `estimate` and `fit` start the other illness at its stationary share, and allow
-    infection from outside with probability `p_outside` a day.
+    Unlike the paper's town, real people have colds on the first day and after COVID-19, and meet
+    the rest of the world. So the methods here start the other illness at its stationary share, let
+    anyone catch it unless `colds="susceptible"`, and allow infection from outside with
+    probability `p_outside` a day.
     """
 
     seen: Observations
@@ -52,13 +49,35 @@ class Study:
     adoption: float
     notes: list[str]  # what was read, assumed and left out
     inputs: list[Path]
+    kinds: tuple[str, ...] = ("contacts", "reports")  # of the tables that were joined
 
     def estimate(
-        self, model: Model, method: Method = "betis", *, p_outside: float = P_OUTSIDE
+        self,
+        model: Model,
+        method: Method = "betis",
+        *,
+        p_outside: float = P_OUTSIDE,
+        colds: str | None = None,
     ) -> Posterior:
-        check_type("model", model, Model)
-        prior = model.prior(other_illness=True)
-        return estimate(self.seen, model, method, prior, p_outside=p_outside)
+        used, prior = self._setting(model, method, colds)
+        return self._with_colds(
+            estimate(self.seen, used, method, prior, p_outside=p_outside), model
+        )
+
+    def hindsight(
+        self,
+        model: Model,
+        *,
+        sweeps: int = SWEEPS,
+        seed: int = 1,
+        p_outside: float = P_OUTSIDE,
+        colds: str | None = None,
+    ) -> Hindsight:
+        used, prior = self._setting(model, "betis", colds)
+        result = hindsight(
+            self.seen, used, sweeps=sweeps, seed=seed, prior=prior, p_outside=p_outside
+        )
+        return self._with_colds(result, model)
 
     def fit(
         self,
@@ -67,22 +86,57 @@ class Study:
         method: Method = "pair",
         *,
         p_outside: float = P_OUTSIDE,
+        colds: str | None = None,
     ) -> Fit:
         """As `betis.fit`. The prior is that of the `model` given, and stays fixed."""
-        check_type("model", model, Model)
-        prior = model.prior(other_illness=True)
-        return fit(self.seen, model, parameters, method, prior, p_outside=p_outside)
+        used, prior = self._setting(model, method, colds)
+        best = fit(self.seen, used, parameters, method, prior, p_outside=p_outside)
+        return replace(
+            best, model=replace(model, **{n: getattr(best.model, n) for n in best.intervals})
+        )
 
     def to_frame(self, posterior: Posterior) -> pd.DataFrame:
         """day, user, S, S_FA, E, I, I_A, R, risk, with the study's own days and ids."""
         table = self._own(posterior).to_frame()
         return table.assign(day=self.days[table["day"]], user=self.ids[table["user"]])
 
+    def infections(self, result: Hindsight) -> pd.DataFrame:
+        """`Hindsight.infections`, with the study's own days and ids. No source means outside."""
+        check_type("result", result, Hindsight)
+        table = self._own(result).infections()
+        source = np.where(table["source"] < 0, "", self.ids[table["source"]])
+        return table.assign(user=self.ids, day=self.days[table["day"]], source=source)
+
     def write(self, posterior: Posterior, path: PathLike) -> None:
-        """Save that table as CSV: whole or not at all, and never over an input."""
+        """Save the table of `to_frame` as CSV: whole or not at all, and never over an input."""
         write_risks(as_path("path", path), self._own(posterior), self.ids, self.days, self.inputs)
 
-    def _own(self, posterior: Posterior) -> Posterior:
+    def write_infections(self, result: Hindsight, path: PathLike) -> None:
+        """The same for the table of `infections`."""
+        write_infections(as_path("path", path), self.infections(result), self.inputs)
+
+    @property
+    def _blind_to_colds(self) -> bool:
+        """A line list says nothing about colds, so they are left out, and S holds S_FA too."""
+        return "cases" in self.kinds and "reports" not in self.kinds
+
+    def _setting(self, model: Model, method: Method, colds: str | None) -> tuple[Model, Floats]:
+        model = for_real_people(model, method, colds)
+        model = replace(model, theta=0) if self._blind_to_colds else model
+        prior = model.prior(other_illness=True)
+        if "cases" in self.kinds:  # or an onset on the second day would be impossible
+            prior[E] = min(model.p_initial, prior[S])
+            prior[S] -= prior[E]
+        return model, prior
+
+    def _with_colds(self, belief: Belief, model: Model) -> Belief:
+        if self._blind_to_colds:
+            usual = replace(model, p_initial=0).prior(other_illness=True)[S_FA]
+            belief.probabilities[:, :, S_FA] = usual * belief.probabilities[:, :, S]
+            belief.probabilities[:, :, S] *= 1 - usual
+        return belief
+
+    def _own(self, posterior: Belief) -> Belief:
         check_type("posterior", posterior, Posterior)
         if posterior.probabilities.shape[:2] != self.seen.reports.shape:
             raise InputError(f"{posterior} does not come from {self}")
@@ -92,79 +146,16 @@ class Study:
         return f"<Study: {len(self.ids):,} users, days {self.days[0]} to {self.days[-1]}>"
 
 
-def poisson(mean: float) -> Floats:
-    """Its distribution for m = 0, 1, ..., cut off where the tail no longer counts."""
-    from scipy.special import gammaln, xlogy
-
-    m = np.arange(int(mean + 10 * mean**0.5) + (20 if mean else 1))
-    return np.asarray(np.exp(xlogy(m, mean) - mean - gammaln(m + 1)))
-
-
-def examples(ids: pd.Index) -> str:
-    return ", ".join(map(repr, ids[:3])) + (", ..." if len(ids) > 3 else "")
-
-
-def describe(days: range, dated: bool) -> str:
-    return " to ".join(map(str, day_labels([days[0], days[-1]], dated)))
-
-
-def check_overlap(contacts: pd.DataFrame, other: pd.DataFrame, kind: str) -> list[str]:
-    """Refuse a table that cannot belong with the contacts. Return notes on a partial match."""
-    first_line, last_line = other.attrs.get("lines", (None, None))
-    name, contacts_name = other.attrs.get("path", kind), contacts.attrs.get("path", "the contacts")
-
-    def error(cause: str, line: int | None = first_line) -> InputError:
-        return InputError(f"{name}, line {line}: {cause}" if line else f"{name}: {cause}")
-
-    ours, theirs = day_range(other), day_range(contacts)
-    dated, contacts_dated = is_dated(other["day"]), is_dated(contacts["day"])
-    if dated != contacts_dated or ours.start >= theirs.stop or theirs.start >= ours.stop:
-        raise error(
-            f"its days, {describe(ours, dated)}, don't overlap those of {contacts_name}, "
-            f"{describe(theirs, contacts_dated)}"
-        )
-    for beyond, line in (theirs[0] - ours[0], first_line), (ours[-1] - theirs[-1], last_line):
-        if beyond > MAX_GAP:
-            raise error(f"this day lies {beyond:,} days outside those of {contacts_name}", line)
-    users, known = pd.Index(other["user"].unique()).astype(str), ids_in(contacts).astype(str)
-    strangers = users.difference(known)
-    if len(strangers) == len(users):
-        raise error(
-            f"none of its users ({examples(users)}) is in {contacts_name} ({examples(known)}); "
-            "ids must match as text"
-        )
-    notes = []
-    if len(strangers):
-        notes.append(
-            f"{len(strangers):,} users in the {kind} are not in the contacts, and are kept "
-            f"without any (letter case and leading zeros count): {examples(strangers)}"
-        )
-    if ours[0] < theirs[0] or ours[-1] > theirs[-1]:
-        notes.append(
-            f"the {kind} reach beyond the contacts' days, {describe(theirs, dated)}; "
-            "nobody meets on the other days"
-        )
-    return notes
-
-
-def coded(table: pd.DataFrame, column: str, names: list[str], ids: pd.Index, start: int) -> Ints:
-    """Rows of (day, user, code)."""
-    codes = pd.Index(names).get_indexer(pd.Index(table[column]))
-    if (codes < 0).any():
-        check_choice(f"a {column}", table[column].iloc[codes.argmin()], names)
-    users = ids.get_indexer(pd.Index(table["user"]).astype(str))
-    return np.column_stack([day_numbers(table["day"]) - start, users, codes])
-
-
 def join(
     contacts: pd.DataFrame,
-    reports: pd.DataFrame,
+    reports: pd.DataFrame | None = None,
     tests: pd.DataFrame | None = None,
     *,
+    cases: pd.DataFrame | None = None,
     adoption: float = 1.0,
     no_report: str = "healthy",
 ) -> Study:
-    """Join the readers' tables. The users are everyone named in any of them.
+    """Join the readers' tables: contacts, and any of the others. The users are everyone named.
 
     `no_report` is "healthy", as in the paper, or "unknown". With `adoption` below 1, users meet a
     Poisson number of non-users a day, whose mean is their mean number of contacts with users
@@ -172,47 +163,12 @@ def join(
     """
     check_number("adoption", adoption, 0.001, 1)
     check_choice("no_report", no_report, ["healthy", "unknown"])
-    given = {"contacts": contacts, "reports": reports} | ({} if tests is None else {"tests": tests})
-    for kind, table in given.items():
-        check_columns(kind, table, "day", *COLUMNS[kind])
-        if table[COLUMNS[kind]].isna().any(axis=None):
-            raise InputError(f"the {kind} have a row with an empty cell")
-    notes = [note for table in given.values() for note in table.attrs.get("notes", [])]
-    ids, spans = ids_in(contacts).astype(str), [day_range(contacts)]
-    if len(ids) == 0:
-        raise InputError(f"{contacts.attrs.get('path', 'contacts')}: there are no rows")
-    for kind, table in list(given.items())[1:]:
-        if len(table):
-            notes += check_overlap(contacts, table, kind)
-            ids = ids.union(pd.Index(table["user"].unique()).astype(str))
-            spans.append(day_range(table))
-    days = range(min(span.start for span in spans), max(span.stop for span in spans))
-    if len(days) > MAX_DAYS or len(days) * len(ids) > MAX_USER_DAYS:
-        raise InputError(
-            f"{len(ids):,} users over {len(days):,} days is beyond the limits of {MAX_DAYS:,} days "
-            f"and {MAX_USER_DAYS:,} user-days; split the files by period or place"
-        )
-
-    silence = Report.HEALTHY if no_report == "healthy" else Report.MISSING
-    grid = np.full((len(days), len(ids)), silence, dtype=np.int8)
-    day, user, code = coded(reports, "report", list(REPORTS), ids, days.start).T
-    grid[day, user] = code
-    if (grid[day, user] != code).any():
-        raise InputError("the reports hold different values for one user and day")
-    named = {
-        c: contacts[c].astype("category").cat.rename_categories(str) for c in ("user_a", "user_b")
-    }
-    met = contacts_by_day(contacts.assign(**named), ids, days)
-    results = () if tests is None else coded(tests, "result", list(RESULTS), ids, days.start)
-    nonusers = 2 * len(contacts) / grid.size * (1 - adoption) / adoption
-    dated = is_dated(contacts["day"])
-    notes += [
-        f"{len(ids):,} users over {len(days):,} days, {describe(days, dated)}",
-        f"{grid.size - len(reports):,} user-days have no report, and count as {no_report}",
-        f"adoption {adoption:g}: a user meets {nonusers:.2f} non-users a day on average",
-    ]
-    inputs = [
-        Path(table.attrs["path"]).resolve() for table in given.values() if "path" in table.attrs
-    ]
-    seen = Observations(met, grid, poisson(nonusers), results)
-    return Study(seen, ids, day_labels(days, dated), adoption, notes, inputs)
+    others = {"reports": reports, "tests": tests, "cases": cases}
+    tables = {"contacts": contacts} | {k: table for k, table in others.items() if table is not None}
+    if len(tables) == 1:
+        raise InputError("give reports, tests or cases beside the contacts")
+    notes: list[str] = []
+    seen, ids, days = observe(tables, adoption, no_report, notes)
+    inputs = [Path(t.attrs["path"]).resolve() for t in tables.values() if "path" in t.attrs]
+    labels = day_labels(days, is_dated(contacts["day"]))
+    return Study(seen, ids, labels, adoption, notes, inputs, tuple(tables))

@@ -14,6 +14,8 @@ from abc import ABC, abstractmethod
 import numpy as np
 from numpy.typing import ArrayLike
 
+from betis.filters.colds import Colds
+from betis.filters.weights import Transmission
 from betis.model import I_A, I, Model
 from betis.observations import as_reports, as_tests
 from betis.support import pairs
@@ -56,6 +58,8 @@ class Filter(ABC):
         self.day, self.left_out, self.log_likelihood = 0, 0, 0.0
         self._transitions, self._reporting = model.transitions(), model.report_likelihood()
         self._belief: Floats = np.broadcast_to(start, (users, 6)).T.copy()
+        self._beta = Transmission(model.beta)
+        self._colds = Colds(model, self._belief) if model.colds == "anyone" else None
         self._start()
 
     @property
@@ -79,24 +83,30 @@ class Filter(ABC):
         tests = as_tests(tests, user=self.users, result=2)
         if reports is not None:
             reports = as_reports(reports, shape=(self.users,))
-            self._observe(self._reporting.take(reports, axis=1))
+            likelihood = self._reporting.take(reports, axis=1)
+            self._observe(self._colds.update(likelihood) if self._colds else likelihood)
         if len(tests):
             likelihood = np.ones((6, self.users))
             np.multiply.at(likelihood.T, tests[:, 0], self.model.test_likelihood().T[tests[:, 1]])
             self._observe(likelihood)
 
-    def predict(self, contacts: ArrayLike) -> None:
+    def predict(self, contacts: ArrayLike, weights: ArrayLike | None = None) -> None:
         """Time update: go to tomorrow, given today's `contacts` among users, shape (m, 2)."""
-        self._predict(pairs.clean(contacts, self.users))
+        met, weights = pairs.clean_day(contacts, weights, self.users)
+        self._beta.weigh(weights, len(met))
+        today = self._belief
+        self._predict(met)
+        if self._colds:
+            self._colds.predict(today, self._belief)
         self.day += 1
 
     def nonuser_risk(self, contacts: Ints) -> float:
         """The probability that a non-user whom one meets is infectious: p_inf of Appendix A.2."""
-        return float(self.risk.mean())
+        return float(self.risk.sum()) / self.users
 
     def _epsilon(self, contacts: Ints) -> float:
         """Infection by non-users, (9) in closed form: 1 - sum over m of f(m) (1 - beta p_inf)^m."""
-        one_contact = 1 - self.model.beta * self.nonuser_risk(contacts)
+        one_contact = 1 - self._beta.typical * self.nonuser_risk(contacts)
         escape = sum(f * one_contact**m for m, f in enumerate(self.nonuser_contacts.tolist()))
         return 1 - min(float(escape), 1) * (1 - self.p_outside)
 

@@ -26,10 +26,13 @@ def measurement_update(belief: Floats, likelihood: Floats) -> tuple[Floats, floa
     evidence = weighted.sum(axis=0)
     impossible = np.flatnonzero(evidence == 0)
     weighted[:, impossible], evidence[impossible] = belief[:, impossible], 1
-    return weighted / evidence, float(np.log(evidence).sum()), len(impossible)
+    weighted /= evidence
+    return weighted, float(np.log(evidence).sum()), len(impossible)
 
 
-def escape_probability(risk: Floats, contacts: Ints, beta: float, epsilon: float) -> Floats:
+def escape_probability(
+    risk: Floats, contacts: Ints, beta: float | Floats, epsilon: float
+) -> Floats:
     """The probability that nobody infects each user today, shape (users,). (10), (15) and (16)."""
     escape = np.full(len(risk), 1 - epsilon)
     i, j = contacts.T.astype(np.intp)
@@ -58,5 +61,5 @@ class BetisFilter(Filter):
         return impossible
 
     def _predict(self, contacts: Ints) -> None:
-        escape = escape_probability(self.risk, contacts, self.model.beta, self._epsilon(contacts))
+        escape = escape_probability(self.risk, contacts, self._beta.today, self._epsilon(contacts))
         self._belief = time_update(self._belief, escape, self._transitions)

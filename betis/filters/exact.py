@@ -24,6 +24,11 @@ class ExactFilter(Filter):
                 f"method exact takes at most {MAX_USERS} users, not {self.users:,}, because it "
                 "keeps 6^users probabilities; use method pair"
             )
+        if self.model.colds == "anyone":
+            raise InputError(
+                "method exact allows colds for the susceptible only, since colds for anyone would "
+                "take 10^users probabilities; use method pair"
+            )
         self._joint = np.ones([1] * self.users)
         for user in range(self.users):
             self._joint = self._joint * self._along(user, self._belief[:, user])
@@ -43,11 +48,13 @@ class ExactFilter(Filter):
     def _predict(self, contacts: Ints) -> None:
         # Being infected makes nobody infectious today, so users can be infected one by one.
         joint = np.pad(self._joint, (0, 1))
-        spares = np.where(is_infectious(np.arange(7)), 1.0 - self.model.beta, 1.0)
+        betas = np.broadcast_to(self._beta.today, len(contacts))
         escape_nonusers = 1 - self._epsilon(contacts)
         for user in range(self.users):
             escape = np.full([1] * self.users, escape_nonusers)
-            for other in contacts[:, ::-1][contacts == user]:
+            for row, side in np.argwhere(contacts == user):
+                spares = 1 - betas[row] * is_infectious(np.arange(7))
+                other = contacts[row, 1 - side]
                 escape = escape * self._along(other, spares)  # (2)
             by_state, escape = np.moveaxis(joint, user, 0), np.moveaxis(escape, user, 0)
             by_state[JUST_INFECTED] = (by_state[SUSCEPTIBLE] * (1 - escape)).sum(axis=0)

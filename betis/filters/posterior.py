@@ -81,7 +81,7 @@ def estimate(
     history = np.empty((seen.days, 6, seen.users)).transpose(0, 2, 1)  # laid out as a belief is
     for day in range(seen.days):
         if day > 0:
-            belief.predict(seen.contacts[day - 1])
+            belief.predict(*seen.met_on(day - 1))
         belief.update(seen.reports[day], seen.tests_on(day))
         history[day] = belief.probabilities
     name = method if isinstance(method, str) else method.__name__

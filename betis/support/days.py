@@ -48,12 +48,19 @@ def day_range(table: pd.DataFrame) -> range:
     return span
 
 
-def contacts_by_day(table: pd.DataFrame, ids: pd.Index, days: range) -> list[Ints]:
-    """A table of day, user_a, user_b as one (m, 2) array of positions in `ids` for each day."""
+def contacts_by_day(
+    table: pd.DataFrame, ids: pd.Index, days: range
+) -> tuple[list[Ints], list[NDArray[Any]] | None]:
+    """From a table of day, user_a, user_b: per day, an (m, 2) array of positions in `ids`.
+
+    Also returns each day's weights, if the table has a column weight.
+    """
     day = day_numbers(table["day"])
     order = np.argsort(day, kind="stable")
+    cuts = np.searchsorted(day[order], days[1:])
     met = np.column_stack([ids.get_indexer(pd.Index(table[c])) for c in ("user_a", "user_b")])
-    return np.split(met[order], np.searchsorted(day[order], days[1:]))
+    weights = np.split(table["weight"].to_numpy()[order], cuts) if "weight" in table else None
+    return np.split(met[order], cuts), weights
 
 
 def ids_in(table: pd.DataFrame) -> pd.Index:

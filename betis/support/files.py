@@ -29,7 +29,7 @@ MARKS = [
 def only_member(archive: zipfile.ZipFile, path: Path) -> str:
     names = archive.namelist()
     if "[Content_Types].xml" in names or "mimetype" in names:
-        raise InputError(f"{path}: this is a spreadsheet workbook; save it as CSV")
+        raise InputError(f"{path}: this is an office document other than .xlsx; save it as CSV")
     files = [n for n in names if not n.endswith("/") and not Path(n).name.startswith(".")]
     if len(files) != 1:
         raise InputError(f"{path}: holds {len(files)} files, not one; unpack the one to read")
@@ -69,7 +69,7 @@ def survey(path: Path) -> tuple[str, int]:
         size = lines = sound = broken = first_broken = 0
         while block:
             if encoding == "utf-8" and 0 in block:
-                raise InputError(f"{path}: this is not a text file")
+                raise InputError(f"{path}: this is not a text file; save it as CSV")
             if encoding == "utf-8":
                 text = decoder.decode(block, final=len(block) < BLOCK)
                 bad = text.count("\ufffd") - block.count("\ufffd".encode())
@@ -88,10 +88,10 @@ def survey(path: Path) -> tuple[str, int]:
 
 @contextmanager
 def open_text(path: Path, encoding: str) -> Iterator[IO[str]]:
-    """The file as text, with its line ends as they are."""
+    """The file as text, with any line end read as a newline."""
     with open_bytes(path) as stream:
         try:
-            yield io.TextIOWrapper(stream, encoding, newline="")
+            yield io.TextIOWrapper(stream, encoding)
         except UnicodeError:
             raise InputError(f"{path}: not text in UTF-8, UTF-16 or Windows-1252") from None
 

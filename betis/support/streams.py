@@ -20,6 +20,8 @@ class Stream(IntEnum):
     TIES = 4
     COMPLIANCE = 5
     EXAMPLE = 6
+    COLDS = 7
+    HINDSIGHT = 8
 
 
 def generator(seed: int, stream: Stream, day: int = 0) -> np.random.Generator:

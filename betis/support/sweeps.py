@@ -3,10 +3,12 @@
 import os
 from collections.abc import Callable, Iterable, Mapping
 from itertools import product
+from multiprocessing import parent_process
 from numbers import Integral
 from typing import Any
 
 import pandas as pd
+import tqdm
 from joblib import Parallel, delayed
 from joblib.parallel import LokyBackend, get_active_backend
 
@@ -14,6 +16,15 @@ from betis.support.checks import InputError
 from betis.support.machine import affordable_workers
 
 Row = Mapping[str, Any]
+
+
+def progress_bar(total: int, unit: str) -> Any:
+    """The environment variable BETIS_PROGRESS=0 turns it off. Workers show none."""
+    if os.environ.get("BETIS_PROGRESS") == "0" or parent_process():
+        return tqdm.tqdm(disable=True)
+    from tqdm.auto import tqdm as bar  # this imports Jupyter's widgets
+
+    return bar(total=total, unit=unit, leave=False)
 
 
 def rows_at(function: Callable[..., Row | Iterable[Row]], point: Row) -> list[Row]:
@@ -40,8 +51,6 @@ def sweep(
 
     The environment variable BETIS_PROGRESS=0 turns the progress bar off.
     """
-    from tqdm.auto import tqdm  # this imports Jupyter's widgets
-
     if not callable(function):
         raise InputError(f"the first argument of a sweep must be a function, not {function!r}")
     if workers is not None and (not isinstance(workers, Integral) or workers == 0):
@@ -54,6 +63,9 @@ def sweep(
     points = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
     parallel = Parallel(n_jobs=workers, return_as="generator", batch_size=1)
     results = parallel(delayed(rows_at)(function, point) for point in points)
-    if os.environ.get("BETIS_PROGRESS") != "0":
-        results = tqdm(results, total=len(points), unit="run", leave=False)
-    return pd.DataFrame([row for rows in results for row in rows])
+    table = []
+    with progress_bar(len(points), "run") as progress:
+        for rows in results:
+            table += rows
+            progress.update()
+    return pd.DataFrame(table)

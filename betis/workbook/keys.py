@@ -21,7 +21,7 @@ from betis.support.checks import (
 Text = str | list[str]
 Converter = Callable[[str, Text], Any]
 
-FILES = ("contacts_file", "reports_file", "tests_file")
+FILES = ("contacts_file", "reports_file", "tests_file", "cases_file")
 NOTHING = ("", "~", "null", "none")
 
 
@@ -96,6 +96,9 @@ KEYS: dict[str, Converter] = {
     **dict.fromkeys(FILES, optional(text, "")),
     "adoption": share,
     "adoptions": several(share),
+    "colds": one_of(["susceptible", "anyone"]),
+    "delta_cold": optional(probability, None),
+    "weigh_minutes": optional(number(check_positive), None),
     "method": one_of(METHODS),
     "contacts_format": one_of(FIELDS),
     "max_distance": optional(amount, None),

@@ -1,7 +1,6 @@
 """Read a parameter set: one flat YAML file that lists what differs from params/paper.yaml."""
 
 from dataclasses import fields
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -95,9 +94,10 @@ def check_together(parameters: Parameters) -> None:
     check_fits(town, days, bytes_per_person=48 * POSTERIORS_HELD)
     if parameters["method"] == "exact" and town.population > MAX_USERS:
         raise InputError(f"method exact takes a population of at most {MAX_USERS}; use pair")
-    for needed, key in pairwise(FILES):
-        if parameters[key] and not parameters[needed]:
-            raise InputError(f"{key} needs a {needed}")
+    if parameters["method"] == "exact" and parameters["colds"] == "anyone":
+        raise InputError("method exact allows colds for the susceptible only; use pair")
     for key in FILES:
+        if parameters[key] and not parameters["contacts_file"]:
+            raise InputError(f"{key} needs a contacts_file")
         if parameters[key] and not Path(parameters[key]).expanduser().is_file():
             raise InputError(f"{key}: there is no file {parameters[key]}")

@@ -1,16 +1,20 @@
 """A whole outbreak, and what the app sees of it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from betis.model import STATE_NAMES, E, I, Model, as_state
 from betis.observations import Observations
 from betis.support import pairs
-from betis.support.arrays import Floats, Ints
+from betis.support.arrays import Bools, Floats, Ints
 from betis.support.checks import InputError, check_type, check_whole
+from betis.world.colds import as_it_feels
 from betis.world.recorded import Recording
 from betis.world.simulation import Simulation, count_users, draw_reports
 from betis.world.town import Movement, Town, check_fits
@@ -26,6 +30,8 @@ class Outbreak:
     states: Ints  # (days, population)
     contacts: list[Ints]  # per day, (m, 2), users and non-users alike
     ids: pd.Index  # (population,): who each column of `states` is in the recorded contacts
+    weights: list[Floats] | None = None  # per day, (m,), if the contacts have any
+    colds: Bools | None = None  # (days, population): who has the other illness, if anyone can
 
     def observe(self, adoption: float = 0.6, *, model: Model | None = None) -> Observations:
         """What the app sees when the first share `adoption` of the people use it.
@@ -36,12 +42,17 @@ class Outbreak:
         users = count_users(len(self.ids), adoption)
         reports = [
             draw_reports(model or self.model, states[:users], self.seed, day)
-            for day, states in enumerate(self.states)
+            for day, states in enumerate(as_it_feels(self.states, self.colds))
+        ]
+        weights: Any = self.weights and [
+            pairs.weights_among_users(met, weight, users)
+            for met, weight in zip(self.contacts, self.weights, strict=True)
         ]
         return Observations(
             contacts=[pairs.among_users(day, users) for day in self.contacts],
             reports=np.array(reports),
             nonuser_contacts=pairs.nonuser_distribution(self.contacts, users),
+            weights=weights,
         )
 
     def count(self, state: int) -> Ints:
@@ -61,7 +72,7 @@ class Outbreak:
         movement, positions = Movement(self.town, self.seed), np.empty((*self.states.shape, 2))
         for today in positions:
             today[:] = movement.positions
-            movement.step()
+            movement.move()
         return positions
 
     def to_frame(self) -> pd.DataFrame:
@@ -85,18 +96,29 @@ def simulate(
     seed: int = 1,
     *,
     contacts: Recording | None = None,
+    weights: Iterable[ArrayLike] | None = None,
 ) -> Outbreak:
     """Run an outbreak in `town`, or on recorded `contacts`, which repeat to fill the `days`.
 
-    `contacts` is a table from `read_contacts`, or one (m, 2) array of indices per day.
+    `contacts` is a table from `read_contacts`, or one (m, 2) array of indices per day. The
+    table may have a column weight; with arrays, `weights` gives one (m,) array per day.
     """
     check_whole("days", days, 1)
     if contacts is None and isinstance(town, Town | None):
         check_fits(town or Town(), days)
-    simulation = Simulation(model, town, seed=seed, contacts=contacts)
-    states, met = [simulation.states], [simulation.contacts]
-    for _ in range(days - 1):
-        simulation.step()
-        states.append(simulation.states)
-        met.append(simulation.contacts)
-    return Outbreak(model, simulation.town, seed, np.array(states), met, simulation.ids)
+    world, history = Simulation(model, town, seed=seed, contacts=contacts, weights=weights), []
+    for day in range(days):
+        if day > 0:
+            world.step()
+        history.append((world.states, world.contacts, world.weights, world.colds))
+    states, met, weighed, colds = map(list, zip(*history, strict=True))
+    return Outbreak(
+        model,
+        world.town,
+        seed,
+        np.array(states),
+        met,
+        world.ids,
+        weights=None if world.weights is None else weighed,
+        colds=None if world.colds is None else np.array(colds),
+    )

@@ -3,6 +3,7 @@
 Reports on day k come from the states on day k. Contacts on day k cause exposures on day k + 1.
 """
 
+from collections.abc import Iterable
 from copy import deepcopy
 
 import numpy as np
@@ -14,8 +15,9 @@ from betis.support import pairs
 from betis.support.arrays import Bools, Floats, Ints, as_indices, as_mask, whole_numbers
 from betis.support.checks import InputError, check_number, check_positive, check_type
 from betis.support.streams import Stream, draw, generator
-from betis.world.recorded import Recording, shuffled
-from betis.world.town import Movement, Town, check_fits
+from betis.world.colds import as_it_feels, next_colds
+from betis.world.recorded import Recording, Replay
+from betis.world.town import Movement, Town
 
 
 def count_users(population: int, adoption: float) -> int:
@@ -33,7 +35,8 @@ class Simulation:
     """An outbreak in progress, in a town or on recorded `contacts`. It keeps today only.
 
     `states`, shape (population,), is the truth. `reports`, `user_contacts` and `test` give what
-    the app can see of it.
+    the app can see of it. Beyond the paper, and otherwise None: `colds` marks who has the other
+    illness if anyone can, and `weights` has one weight for each of today's `contacts`.
     """
 
     def __init__(
@@ -43,56 +46,54 @@ class Simulation:
         *,
         seed: int = 1,
         contacts: Recording | None = None,
+        weights: Iterable[ArrayLike] | None = None,
     ) -> None:
         check_type("model", model, Model)
         if not isinstance(town, Town | None):
             raise InputError("town must be a Town; pass recorded contacts as contacts=...")
-        self.model, self.town, self.seed, self.day = model, town, seed, 0
-        self.ids: pd.Index
-        if contacts is None:
-            self.town = town or Town()
-            check_fits(self.town)
-            self.ids = pd.RangeIndex(self.town.population)
-            self._movement = Movement(self.town, seed)
-            self.contacts = self._movement.contacts(np.empty((0, 2), dtype=np.int32))
-        elif town is None:
-            self.ids, self._recorded = shuffled(contacts, seed)
-            self.contacts = self._recorded[0]
-        else:
+        if contacts is not None and town is not None:
             raise InputError("give a town or contacts, not both")
+        if contacts is None and weights is not None:
+            raise InputError("weights belong to recorded contacts; give those too")
+        self.model, self.seed, self.day = model, seed, 0
+        self.town = (town or Town()) if contacts is None else None
+        self._network = (
+            Movement(town or Town(), seed) if contacts is None else Replay(contacts, weights, seed)
+        )
+        self.ids: pd.Index = self._network.ids
+        self.contacts, self.weights = self._network.next_day()
         self._disease = generator(seed, Stream.DISEASE)
         self.states = draw(model.prior()[None], np.zeros(len(self.ids), np.int8), self._disease)
+        self.colds: Bools | None = self.states == S_FA if model.colds == "anyone" else None
 
     def step(self, isolated: ArrayLike | None = None) -> None:
         """Go to the next day. People marked in `isolated` have had no contacts today."""
-        met = self.contacts
-        if isolated is not None:
-            met = pairs.without(met, as_mask("isolated", isolated, self.states.shape))
-        sources = pairs.count_contacts(met, is_infectious(self.states))
+        present = True if isolated is None else ~as_mask("isolated", isolated, self.states.shape)
+        susceptible = (self.states <= S_FA) & present
+        infectious = is_infectious(self.states) & present
+        sources = pairs.total_over_contacts(self.contacts, infectious, self.weights)
         p_infection = 1 - (1 - self.model.beta) ** sources  # the infection step, equation (2)
         # Everyone draws every day, so one person's fate never shifts another's random numbers.
-        luck = self._disease.random(len(self.states))
-        infected = (self.states <= S_FA) & (luck < p_infection)
+        infected = susceptible & (self._disease.random(len(self.states)) < p_infection)
         self.states = draw(self.model.transitions(), self.states, self._disease)
         self.states[infected] = E
         self.day += 1
-        self._meet()
-
-    def _meet(self) -> None:
-        """Today's contacts."""
-        if self.town is None:
-            self.contacts = self._recorded[self.day % len(self._recorded)]
-        else:
-            self._movement.step()
-            self.contacts = self._movement.contacts(self.contacts)
+        self.contacts, self.weights = self._network.next_day()
+        if self.colds is not None:
+            self.colds = next_colds(self.model, self.colds, self.states, self.seed, self.day)
 
     def reports(self, users: int) -> Ints:
         """Today's reports of the first `users` people, shape (users,)."""
-        return draw_reports(self.model, self.states[: self._count(users)], self.seed, self.day)
+        felt = as_it_feels(self.states, self.colds)[: self._count(users)]
+        return draw_reports(self.model, felt, self.seed, self.day)
 
     def user_contacts(self, users: int) -> Ints:
         """Today's contacts among the first `users` people, shape (m, 2)."""
         return pairs.among_users(self.contacts, self._count(users))
+
+    def user_weights(self, users: int) -> Floats | None:
+        """The weights of those contacts, shape (m,), if they have any."""
+        return pairs.weights_among_users(self.contacts, self.weights, self._count(users))
 
     def nonuser_contacts(self, users: int) -> Floats:
         """f(m), as a survey of today's contacts would measure it."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import pi
 
 import numpy as np
+import pandas as pd
 
 from betis.support import pairs
 from betis.support.arrays import Ints
@@ -55,20 +56,25 @@ class Movement:
     """Where everyone stands today, `positions` (population, 2), and who has just `moved` there."""
 
     def __init__(self, town: Town, seed: int) -> None:
-        self.town, self._rng = town, generator(seed, Stream.MOVEMENT)
+        check_fits(town)
+        self.town, self.ids = town, pd.RangeIndex(town.population)
+        self._rng = generator(seed, Stream.MOVEMENT)
         self.positions = self._rng.random((town.population, 2))
         self.moved = np.ones(town.population, dtype=bool)
+        self._contacts: Ints = np.empty((0, 2), dtype=np.int32)
 
-    def step(self) -> None:
+    def move(self) -> None:
         self.moved = self._rng.random(self.town.population) < self.town.p_move
         movers = np.flatnonzero(self.moved)
         self.positions[movers] = self._rng.random((len(movers), 2))
 
-    def contacts(self, yesterday: Ints) -> Ints:
-        """Equation (1): the pairs within d_inf, shape (m, 2). Only the movers' can have changed."""
+    def next_day(self) -> tuple[Ints, None]:
+        """Equation (1): the pairs within d_inf, shape (m, 2), without weights. Then people move."""
         from betis.world.neighbours import contacts_of_movers
 
-        lasting = pairs.to_keys(*pairs.without(yesterday, self.moved).T)
+        lasting = pairs.to_keys(*pairs.without(self._contacts, self.moved).T)
         new = np.sort(contacts_of_movers(self.positions, self.moved, float(self.town.d_inf)))
         # The stable sort notices two sorted runs, and only merges them.
-        return pairs.from_keys(np.sort(np.concatenate([lasting, new]), kind="stable"))
+        self._contacts = pairs.from_keys(np.sort(np.concatenate([lasting, new]), kind="stable"))
+        self.move()
+        return self._contacts, None

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import betis
-from betis.data import study
+from betis.data import joining
 
 CONTACTS = "day,user_a,user_b\n2021-03-01,007,7\n2021-03-04,7,=1+1\n"
 REPORTS = "day,user,report\n2021-03-01,007, COVID\n2021-03-01,=1+1,Other Illness\n"
@@ -25,10 +25,20 @@ def written():
     return pd.read_csv("out.csv", dtype={"user": str}).set_index(["day", "user"])
 
 
-@pytest.mark.parametrize("method", ["betis", "pair", "exact"])
-def test_the_file_holds_the_filters_result_by_own_ids_and_days(estimate, file, method):
+@pytest.mark.parametrize(
+    ("method", "flags", "colds"),
+    [
+        ("betis", [], "anyone"),
+        ("pair", [], "anyone"),
+        ("betis", ["--colds", "susceptible"], "susceptible"),
+        ("exact", [], "susceptible"),
+    ],
+)
+def test_the_file_holds_the_filters_result_by_own_ids_and_days(
+    estimate, file, method, flags, colds
+):
     tests = file("day,user,result\n2021-03-03,7,negative\n", "t.csv")
-    code, out, _ = estimate("--method", method, "--tests", tests)
+    code, out, _ = estimate("--method", method, "--tests", tests, *flags)
     table = written()
     assert code == 0 and list(table.columns) == ["S", "S_FA", "E", "I", "I_A", "R", "risk"]
     assert list(table.index.unique("user")) == ["007", "7", "'=1+1"]
@@ -36,7 +46,10 @@ def test_the_file_holds_the_filters_result_by_own_ids_and_days(estimate, file, m
     reports = [[2, 0, 1]] + [[0, 0, 0]] * 3
     seen = betis.Observations([[(0, 1)], [], [], [(1, 2)]], reports, tests=[(2, 1, 0)])
     prior = [0.989 * 5 / 6, 0.989 / 6, 0, 0.01, 0.001, 0]
-    expected = betis.estimate(seen, betis.Model(), method, prior, p_outside=0.001).to_frame()
+    assert {"anyone": "anyone can catch", "susceptible": "only the susceptible"}[colds] in out
+    expected = betis.estimate(
+        seen, betis.Model(colds=colds), method, prior, p_outside=0.001
+    ).to_frame()
     np.testing.assert_allclose(table, expected[table.columns], atol=1e-11)
     for part in "read 2 rows", "count as healthy", "an estimated", "Whom to test next":
         assert part in out
@@ -99,7 +112,8 @@ def test_users_and_days_known_from_reports_only_are_kept_and_pointed_out(estimat
 def test_a_skipped_report_that_hides_a_case_is_pointed_out(estimate, file):
     tests = file("day,user,result\n2021-03-01,007,+\n2021-03-01,007,Inconclusive\n", "t.csv")
     options = {"reports": REPORTS + "2021-03-03,007,covid\n"}
-    _, out, _ = estimate("--tests", tests, **options)
+    assert "1 silent days between" in estimate("--tests", tests, **options)[1]
+    _, out, _ = estimate("--tests", tests, "--colds", "susceptible", **options)
     assert "inconclusive results: 1" in out and "symptoms of '007' on day 2021-03-03" in out
     assert "impossible" not in estimate("--tests", tests, "--no-report", "unknown", **options)[1]
 
@@ -143,7 +157,7 @@ def test_a_failed_write_leaves_the_earlier_file(estimate, file, tmp_path, monkey
 
 
 def test_too_large_a_study_is_refused(estimate, monkeypatch):
-    monkeypatch.setattr(study, "MAX_USER_DAYS", 11)
+    monkeypatch.setattr(joining, "MAX_USER_DAYS", 11)
     assert "3 users over 4 days is beyond the limits" in estimate()[2]
 
 
@@ -167,3 +181,43 @@ def test_a_rewritten_file_keeps_its_permissions_and_a_link_stays_one(estimate, f
     Path("out.csv").symlink_to(earlier)
     assert estimate()[0] == 0 and earlier.read_text().startswith("day,user")
     assert earlier.stat().st_mode & 0o777 == mode
+
+
+def test_a_cold_leaves_a_recovered_user_recovered(estimate):
+    ill = [f"2021-03-0{day},7,covid" for day in range(1, 6)]
+    reports = "\n".join(["day,user,report", *ill, "2021-03-20,7,other_illness"])
+    for flags, recovered in ([], 1), (["--colds", "susceptible"], 0):
+        estimate(*flags, reports=reports)
+        assert written().loc[("2021-03-20", "7"), "R"] == pytest.approx(recovered, abs=0.01)
+    assert "use method pair" in estimate("--method", "exact", "--colds", "anyone")[2]
+
+
+def test_a_longer_contact_is_riskier(estimate):
+    contacts = "day,a,b,minutes\n1,007,long,30\n1,007,usual,15\n1,007,brief,3\n2,x,y,1\n"
+    estimate("--weigh-minutes", 15, contacts=contacts, reports="day,user,report\n1,007,covid")
+    exposed = written().loc[2, "E"]
+    chances = exposed[["long", "usual", "brief"]] - exposed["x"]
+    assert (chances / chances["usual"]).tolist() == pytest.approx([1.5, 1, 0.259], abs=0.005)
+
+
+@pytest.mark.parametrize(("beta", "warns"), [(0.5, False), (0.05, True)])
+def test_reports_that_contradict_beta_are_pointed_out(command, beta, warns):
+    betis.write_example(".", betis.Model(beta=beta, colds="anyone"))
+    files = ["--contacts", "contacts.csv", "--reports", "reports.csv", "--out", "out.csv"]
+    out = command("estimate", *files, "--min-minutes", 15)[1]
+    assert ("the reports contradict beta = 0.5" in out) == warns
+
+
+def test_hindsight_writes_risks_and_infections(estimate):
+    contacts = "day,a,b\n1,=1+1,007\n2,=1+1,007\n7,x,y\n"
+    ill = [
+        f"{day},{user},covid" for user, on in [("=1+1", 1), ("007", 4)] for day in range(on, on + 4)
+    ]
+    code, out, _ = estimate(
+        "--hindsight", contacts=contacts, reports="\n".join(["day,user,report", *ill])
+    )
+    assert code == 0 and "method hindsight" in out and written().loc[(3, "007"), "E"] > 0.95
+    table = pd.read_csv("out_infections.csv", dtype={"user": str}, index_col="user")
+    assert table.loc["007", ["day", "source"]].tolist() == [2, "'=1+1"]
+    assert table.loc["007", "p_infected"] > 0.95 > 0.05 > table.loc["x", "p_infected"]
+    assert pd.isna(table.loc["'=1+1", "source"])

@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 
 import betis
-from betis.data import layout, table
+from betis.data.text import layout
 from tests.reference import ROOT
 
 CLEAN = (
     "day,user_a,user_b,duration,distance\n"
-    "2021-03-13,007,Zoë,7.5,1.5\n2021-03-13,Zoë,007,8,2\n2021-03-13,7,NA,14.5,1\n"
+    "2021-03-13,007,Zoë,7.5,1.5\n2021-03-13,Zoë,007,8,2\n2021-03-13,NA,7,14.5,1\n"
     "2021-03-15,7,007,20,2.5\n2021-03-15,7,NA,15,0.5\n"
 )
 EXPECTED = [("2021-03-13", "007", "Zoë"), ("2021-03-15", "7", "NA")]
@@ -52,8 +52,10 @@ VARIANTS = {
     "blank rows": CLEAN.replace("\n", "\n\n,,,,\n"),
     "title": "Contacts, March\n\n" + CLEAN,
     "trailing commas": "\n".join([HEADER, *[line + "," for line in LINES]]),
-    "unsorted and repeated": "\n".join([HEADER, *LINES[::-1], *LINES]),
-    "two exports": CLEAN + CLEAN,
+    "unsorted": "\n".join([HEADER, *LINES[::-1]]),
+    "two exports": "\n".join([HEADER, *LINES[:2], HEADER, *LINES[2:]]),
+    "comments": CLEAN.replace("\n", "\n# checked, twice\n"),
+    "many trailing commas": CLEAN.replace("0.5\n", "0.5,,,,,\n"),
     "decomposed letters": CLEAN.replace("ë", "e\u0308", 1),
     **{s: dated(s) for s in [r"\1/03/2021", r"3/\1/21", r"\1.3.2021", r"202103\1", r"\1-Mar-2021"]},
     **{s: dated(s) for s in [r'"March \1, 2021"', r"2021/03/\1 00:00:00"]},
@@ -61,11 +63,17 @@ VARIANTS = {
 
 
 @pytest.mark.parametrize("name", VARIANTS)
-def test_files_as_people_save_them(file, name, monkeypatch):
-    monkeypatch.setattr(table, "CHUNK_ROWS", 2)
+def test_files_as_people_save_them(file, name):
     assert (
         rows(betis.read_contacts(file(VARIANTS[name]), min_minutes=15, max_distance=2)) == EXPECTED
     )
+
+
+def test_equal_rows_can_count_once(file):
+    contacts = betis.read_contacts(
+        file(CLEAN + CLEAN), min_minutes=15, max_distance=2, equal_rows="once"
+    )
+    assert rows(contacts) == EXPECTED
 
 
 def test_nothing_is_dropped_silently(file):
@@ -75,7 +83,7 @@ def test_nothing_is_dropped_silently(file):
         assert part in notes
     for part in (
         "than 2 m: 1",
-        "repeated records: 1",
+        "added up equal rows: 1",
         "15 minutes: 1",
         "to be minutes",
         "count twice",

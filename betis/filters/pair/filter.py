@@ -35,22 +35,25 @@ class PairFilter(Filter):
         return impossible + conflicts
 
     def _predict(self, contacts: Ints) -> None:
-        beta, nonusers = float(self.model.beta), self._nonusers
-        nonusers.lasting = self._pairs.meet(contacts, self._belief)
-        escape, nonusers.risky_contacts = self._pairs.escape(beta, self.users)
+        nonusers = self._nonusers
+        nonusers.lasting = self._pairs.meet(contacts, self._beta.today, self._belief)
+        escape, nonusers.transmissions = self._pairs.escape(self.users)
         susceptible = self._belief[SUSCEPTIBLE].sum()
         epsilon = nonusers.rescale(self._epsilon(contacts), self.nonuser_scale(), susceptible)
         escape *= 1 - epsilon
-        self._pairs.advance(beta, escape, epsilon * self.shared_source(contacts), self._transitions)
+        self._pairs.advance(escape, epsilon * self.shared_source(contacts), self._transitions)
         self._belief = time_update(self._belief, escape.T, self._transitions)
 
     def nonuser_risk(self, contacts: Ints) -> float:
         """Pr[a contact is infectious | one is susceptible], as today's pairs of users show it.
 
         One extra pair with the population's risk keeps this defined on a day without contacts.
+        Each contact counts by its chance of passing an infection on.
         """
-        susceptible = self._belief[SUSCEPTIBLE].sum(axis=0).take(contacts).sum()
-        return min(float((self._nonusers.risky_contacts + self.risk.mean()) / (susceptible + 1)), 1)
+        susceptible = self._belief[SUSCEPTIBLE].sum(axis=0).take(contacts.T)
+        extra = max(self._beta.typical, 1e-300)
+        chances = (susceptible * self._beta.today).sum() + extra
+        return min(float((self._nonusers.transmissions + extra * self.risk.mean()) / chances), 1)
 
     def shared_source(self, contacts: Ints) -> float:
         """Pr[a non-user who infects one of a pair infects the other too].
@@ -58,7 +61,7 @@ class PairFilter(Filter):
         The non-user must be a contact of both, which is as likely as that two contacts of a user
         have met. They then get a try each day, until removed or gone.
         """
-        beta = self.model.beta
+        beta = self._beta.typical
         tries_again = (1 - beta) * (1 - self.model.delta) * self._nonusers.lasting
         return self._nonusers.clustering(contacts) * beta / max(1 - tries_again, 1e-12)
 

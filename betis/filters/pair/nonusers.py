@@ -15,7 +15,7 @@ class NonUsers:
     """Running estimates, on the assumption that non-users meet people as users do."""
 
     lasting: float = 0.0  # the share of today's contacts that met yesterday too
-    risky_contacts: float = 0.0  # today's contacts of a susceptible user with an infectious one
+    transmissions: float = 0.0  # from infectious to susceptible users, expected today
     wedges: int = 0  # two contacts of one user,
     triangles: int = 0  # who have met each other too
     predicted: float = PRIOR_INFECTIONS  # infections by non-users, according to (9)

@@ -1,7 +1,8 @@
 """The pair filter's time update: equation (13), for two users at once.
 
 `keys` (pairs,) names each pair (i, j), `joints` (pairs, 6, 6) has i's state in its rows, and
-`days_apart` (pairs,) is 0 for the pairs that are in contact today.
+`days_apart` (pairs,) is 0 for the pairs that are in contact today. `betas` (pairs,) is the
+probability that a pair's contact today passes an infection on.
 """
 
 import numpy as np
@@ -54,20 +55,18 @@ def spares(joint: Floats, s: int, beta: float) -> float:
 
 
 @kernel
-def escape_contacts(
-    keys: Ints, joints: Floats, days_apart: Ints, beta: float, users: int
-) -> tuple[Floats, float]:
+def escape_contacts(keys: Ints, joints: Floats, betas: Floats, users: int) -> tuple[Floats, float]:
     """Pr[no user infects i | i is in S, or in S_FA], shape (users, 2).
 
-    Also returns the expected number of contacts between a susceptible and an infectious user.
+    Also returns the sum of beta over expected contacts of a susceptible with an infectious user.
     """
     escape, met_infectious = np.ones((users, 2)), 0.0
-    for p in np.flatnonzero(days_apart == 0):
+    for p in np.flatnonzero(betas):
         i, j, joint = keys[p] >> 32, keys[p] & 0xFFFFFFFF, joints[p]
         for s in range(2):
-            escape[i, s] *= spares(joint, s, beta)
-            escape[j, s] *= spares(joint.T, s, beta)
-            met_infectious += joint[s, I] + joint[s, I_A] + joint[I, s] + joint[I_A, s]
+            escape[i, s] *= spares(joint, s, betas[p])
+            escape[j, s] *= spares(joint.T, s, betas[p])
+            met_infectious += betas[p] * (joint[s, I] + joint[s, I_A] + joint[I, s] + joint[I_A, s])
     return escape, met_infectious
 
 
@@ -114,7 +113,7 @@ def advance(
     keys: Ints,
     joints: Floats,
     days_apart: Ints,
-    beta: float,
+    betas: Floats,
     escape: Floats,
     together: float,
     transitions: Floats,
@@ -129,7 +128,7 @@ def advance(
     only_i, only_j = np.empty(6), np.empty(6)  # just that one is infected, by the other's state
     for p in range(len(keys)):
         i, j, joint = keys[p] >> 32, keys[p] & 0xFFFFFFFF, joints[p]
-        passes, shared = (beta, together) if days_apart[p] == 0 else (0.0, 0.0)
+        passes, shared = betas[p], together if days_apart[p] == 0 else 0.0
         for s in range(2):
             escape_i[s] = escape_others(escape[i, s], spares(joint, s, passes))
             escape_j[s] = escape_others(escape[j, s], spares(joint.T, s, passes))

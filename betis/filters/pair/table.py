@@ -16,6 +16,7 @@ class PairTable:
         self.keys: Ints = np.empty(0, dtype=np.int64)  # (pairs,), sorted
         self.joints: Floats = np.empty((0, 6, 6))
         self.days_apart: Ints = np.empty(0, dtype=np.int8)  # 0 for those in contact today
+        self.betas: Floats = np.empty(0)  # Pr[today's contact can infect]; 0 for the others
         self.coupling: Floats = np.empty(0)  # each joint's distance from independence
 
     def share_evidence(self, own: Floats) -> tuple[Floats, float, int]:
@@ -31,7 +32,7 @@ class PairTable:
         log_shared, conflicts = share_evidence(belief, self.keys, self.joints, strongest_first)
         return belief.T.copy(), log_shared, conflicts
 
-    def meet(self, contacts: Ints, belief: Floats) -> float:
+    def meet(self, contacts: Ints, beta: float | Floats, belief: Floats) -> float:
         """Take in today's pairs, and drop stale ones. Returns the share that met yesterday too."""
         from betis.filters.pair.predict import regroup
 
@@ -40,17 +41,19 @@ class PairTable:
         self.keys, self.joints, self.days_apart, lasting = regroup(
             belief.T.copy(), self.keys, self.joints, self.days_apart, keep, today
         )
+        self.betas = np.zeros(len(self.keys))
+        self.betas[np.flatnonzero(self.days_apart == 0)] = beta
         return lasting / max(len(today), 1)
 
-    def escape(self, beta: float, users: int) -> tuple[Floats, float]:
-        """Pr[no user infects i | S, or S_FA], (users, 2); and the expected risky contacts."""
+    def escape(self, users: int) -> tuple[Floats, float]:
+        """Pr[no user infects i | S, or S_FA], (users, 2); and the expected transmissions."""
         from betis.filters.pair.predict import escape_contacts
 
-        return escape_contacts(self.keys, self.joints, self.days_apart, beta, users)
+        return escape_contacts(self.keys, self.joints, self.betas, users)
 
-    def advance(self, beta: float, escape: Floats, together: float, transitions: Floats) -> None:
+    def advance(self, escape: Floats, together: float, transitions: Floats) -> None:
         """Carry each joint to tomorrow."""
         from betis.filters.pair.predict import advance
 
         rows = self.keys, self.joints, self.days_apart
-        self.coupling = advance(*rows, beta, escape, together, transitions)
+        self.coupling = advance(*rows, self.betas, escape, together, transitions)

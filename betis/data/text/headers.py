@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from betis.support.checks import check_choice
 
+# Their last letter is not the unit of contact_s or time_s.
+PLURALS = {"contacts": "count", "durations": "duration", "times": "time", "timestamps": "time"}
+
 
 class Field(NamedTuple):
     name: str
@@ -15,7 +18,7 @@ class Field(NamedTuple):
 
 def simplified(heading: str) -> str:
     """A heading or label without case, spaces or punctuation: "User A" gives "usera"."""
-    return re.sub(r"[\W_]+", "", heading.casefold())
+    return PLURALS.get(heading.strip().casefold()) or re.sub(r"[\W_]+", "", heading.casefold())
 
 
 def with_units(stems: str, units: Mapping[str, float]) -> dict[str, float]:
@@ -64,28 +67,28 @@ REPORT = Field("report", ["report", "status", "symptoms", "symptom", "state", "h
 RESULT = Field("result", ["result", "testresult", "outcome", "positive", "test"])
 
 
+ONSETS = "onset onsetdate dateonset dateofonset dtonset onsetday dayofonset symptomonset"
+ONSETS += " symptomonsetdate dateofsymptomonset datesymptomonset onsetofsymptoms"
+ENDS = "end enddate dateend endday endofsymptoms symptomend symptomsend lastsymptoms"
+CASE = Field("user", [*USER.headings, "case", "caseid", "patient", "patientid"])
+ONSET, END = Field("onset", ONSETS.split()), Field("end", ENDS.split(), required=False)
+
+
 def find_columns(
     row: Sequence[str], fields: Sequence[Field], chosen: Mapping[str, str]
-) -> dict[str, int]:
-    """Where each field is in a header `row`. Raises LookupError if it could be in two places."""
+) -> dict[str, list[int]]:
+    """The places in a header `row` where each field could be."""
     for name in chosen:
         check_choice("a field to name", name, [field.name for field in fields])
     headings = [simplified(cell) for cell in row]
-    taken = {simplified(heading) for heading in chosen.values()}
-    places = {}
+    chosen = {name: simplified(str(heading)) for name, heading in chosen.items()}
+    places, taken = {}, set(chosen.values())
     for field in fields:
-        if field.name in chosen and simplified(chosen[field.name]) in headings:
-            accepted = {simplified(chosen[field.name])}
+        if chosen.get(field.name) in headings:
+            accepted = {chosen[field.name]}
         elif simplified(field.name) in set(headings) - taken:
             accepted = {simplified(field.name)}
         else:
             accepted = set(field.headings) - taken
         places[field.name] = [i for i, heading in enumerate(headings) if heading in accepted]
-    if all(places[field.name] for field in fields if field.required):
-        for name, found in places.items():
-            if len(found) > 1:
-                raise LookupError(
-                    f"both {row[found[0]]!r} and {row[found[1]]!r} could be the column {name}; "
-                    f"rename one, or choose (--column {name}=HEADING)"
-                )
-    return {name: found[0] for name, found in places.items() if found}
+    return {name: found for name, found in places.items() if found}

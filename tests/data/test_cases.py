@@ -1,0 +1,66 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import betis
+from tests.reference import I_A, S_FA, I, R
+
+MET = pd.DataFrame({"day": [0, 59], "user_a": "a", "user_b": ["b", "c"]})
+
+
+def test_what_a_line_list_says(file):
+    cases = betis.read_cases(file("id,date of onset,end\na,1,3\nb,2,\nc,NA,NA\nd,NA,NA\nd,NA,NA"))
+    said = pd.DataFrame({"day": [0, 2, 4], "user": "b", "report": "other_illness"})
+    alone, beside = (betis.join(MET, reports, cases=cases) for reports in (None, said))
+    assert alone.seen.reports[:5].T.tolist() == [[0, 2, 2, 2, 0], [0, 0, 2, 3, 3], *[[3] * 5] * 2]
+    assert beside.seen.reports[:5, 1].tolist() == [1, 0, 2, 3, 1]
+    assert alone.seen.tests.tolist() == [[1, 0, 1], [2, 1, 1]]
+    for study in alone, beside:
+        posterior = study.estimate(betis.Model())
+        assert posterior.left_out == 0 and posterior.probabilities[1, 0, I] > 0.99
+
+
+@pytest.mark.parametrize("colds", ["anyone", "susceptible"])
+def test_the_silence_of_the_unlisted_says_nothing_about_colds(file, colds):
+    study = betis.join(MET, cases=betis.read_cases(file("id,onset\na,5")))
+    last = study.estimate(betis.Model(), colds=colds).probabilities[-1, 2]
+    assert last[R] < 0.02 and last[S_FA] == pytest.approx(1 / 6, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("id,onset\na,1\na,9", "line 3: user 'a' is listed again"),
+        ("id,onset,end\na,5,4", "line 2: the end lies before the onset"),
+        ("id,onset,end\na,2021-03-04,4", "both be dates"),
+        ("id,reported\na,5", "no column onset"),
+    ],
+)
+def test_refused(file, content, message):
+    with pytest.raises(betis.InputError, match=message):
+        betis.read_cases(file(content))
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_an_outbreak_reduced_to_a_line_list(tmp_path, seed):
+    model = betis.Model(beta=0.15, colds="anyone")
+    truth = betis.write_example(tmp_path, model, seed=seed)
+    ill = truth.states == I
+    onsets = pd.Timestamp("2021-03-01") + pd.to_timedelta(ill.argmax(axis=0), "D")
+    cases = betis.read_cases(pd.DataFrame({"id": truth.ids, "onset": onsets})[ill.any(axis=0)])
+    study = betis.join(betis.read_contacts(tmp_path / "contacts.csv", min_minutes=15), cases=cases)
+    best = study.fit(betis.Model())
+    assert best.model.beta == pytest.approx(0.15, rel=0.2) and best.model.theta == 0.05
+    risk = study.estimate(best.model, "pair").risk[:, study.ids.get_indexer(truth.ids)]
+    infectious = np.isin(truth.states, [I, I_A])
+    assert risk.sum() == pytest.approx(infectious.sum(), rel=0.15)
+    assert risk[infectious].mean() > 0.4 > 0.03 > risk[~infectious].mean()
+
+
+def test_a_study_of_tests_only(command, file):
+    files = ["--contacts", file(MET.to_csv(), "c.csv"), "--tests", file("day,user,result\n0,a,1")]
+    code, out, _ = command("estimate", *files, "--out", "out.csv")
+    risks = pd.read_csv("out.csv").set_index(["day", "user"])
+    assert code == 0 and "no reports" in out
+    assert risks.loc[(0, "a"), "I"] == pytest.approx(10 / 11) and risks.loc[(1, "b"), "E"] > 0.45
+    assert "give --reports, --tests or --cases" in command("estimate", *files[:2], "--out", "o")[2]

@@ -1,0 +1,146 @@
+"""A small invented file for each kind of fault seen on published ones, and others of its kind."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import betis
+
+INPUTS = Path(__file__).parent / "inputs"
+
+
+@pytest.fixture
+def estimate(command):
+    """Runs the command on a folder's files. Returns the exit code and all that it said."""
+
+    def run(folder, flags=""):
+        files = [f"--{path.stem}={path}" for path in (INPUTS / folder).iterdir()]
+        code, out, error = command("estimate", *files, *flags.split(), "--out", "out.csv")
+        return code, out + error
+
+    return run
+
+
+CASES = [
+    ("equal-rows", "--min-minutes 15", 0, ["found 1 contacts", "equal rows: 3; --equal-rows"]),
+    ("equal-rows", "--min-minutes 15 --equal-rows once", 0, ["found 0 contacts"]),
+    ("equal-slots", "--min-minutes 15 --slot-minutes 5", 0, ["found 1 contacts"]),
+    ("both-phones", "--min-minutes 15", 0, ["found 0 contacts", "overlap in time: 1"]),
+    ("placeholder-ids", "--time-unit s", 0, ["found 1 contacts", "3 users over 5", "nobody: 10"]),
+    ("two-kinds-of-id", "", 0, ["warning: no id occurs in both columns"]),
+    ("day-of-month", "", 1, ["line 2", "day of a month"]),
+    ("no-fix", "", 0, ["found 0 contacts", "no fix: 3", "3 users"]),
+    ("mixed-zones", "--timezone Europe/Amsterdam", 0, ["found 1 contacts"]),
+    ("mixed-zones", "", 1, ["line 3", "--timezone"]),
+    ("duration-unit", "--min-minutes 15", 1, ["line 4", "--duration-unit"]),
+    ("duration-unit", "--min-minutes 15 --duration-unit s", 0, ["found 1 contacts"]),
+    ("thousands-point", "--min-minutes 15", 1, ["'1.200' could be thousands or a decimal"]),
+    ("count-column", "--min-minutes 15", 0, ["found 1 contacts", "columns 'contacts'"]),
+    ("wrong-format", "--format sociopatterns", 1, ["shows another layout"]),
+    ("unknown-headings", "", 1, ["line 1: no column user_a, no column user_b, no column day or",
+                                 "among 'ref', 'giver', 'taker', 'when', 'note'"]),
+    ("blank-cells", "", 1, ["user_b is empty in 1 row", "day is empty in 1 row", "--skip-blank"]),
+    ("blank-cells", "--skip-blank", 0, ["without a user_b: 1", "without a day: 1", "found 1 "]),
+    ("two-reports", "", 0, ["a later report on the same day: 1", "report: covid"]),
+    ("line-list", "", 0, ["no date of onset, of whom nothing is assumed: 1 ('p2' on line 3)"]),
+    ("positives-only", "--no-report unknown --fit beta", 0, ["warning: these data cannot fix"]),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize(("folder", "flags", "code", "parts"), CASES)
+def test_the_command(estimate, folder, flags, code, parts):
+    result, said = estimate(folder, flags)
+    assert result == code and [part for part in parts if part not in said] == [], said
+
+
+def test_every_folder_has_a_case():
+    assert {case[0] for case in CASES} == {path.name for path in INPUTS.iterdir()}
+
+
+def test_a_listed_case_falls_ill_on_the_day_of_onset(estimate):
+    estimate("line-list")
+    p1 = pd.read_csv("out.csv").query("user == 'p1'").set_index("day")["I"]
+    assert p1["2022-05-02":"2022-05-04"].tolist() == pytest.approx([0, 1, 0.75])
+
+
+def test_a_time_without_an_offset_is_in_the_zone():
+    met = betis.read_positions(
+        INPUTS / "mixed-zones" / "positions.csv", timezone="Europe/Amsterdam"
+    )
+    assert met[["user_a", "user_b"]].to_numpy().tolist() == [["a", "b"]]
+
+
+@pytest.mark.parametrize(
+    ("content", "minutes"),
+    [
+        ("time_s,a,b,duration\n0,x,y,10\n300,y,x,10\n360,x,y,1\n3000,x,y,2", 17),
+        ("day,a,b,duration\n1,x,y,10\n1,y,x,10\n1,x,y,10\n1,y,x,10", 20),  # both phones, twice
+        ("day,a,b,duration\n1,x,y,5\n1,y,x,5\n1,x,y,5\n1,x,y,5", 20),
+        ("day,a,b,durations\n1,x,y,20", 20),  # a plural, not seconds
+        ("day,a,b,contact_s\n1,x,y,120", 2),
+        ("day;a;b;duration\n1;x;y;1.250\n1;x;y;2.5", 3.75),
+        ("day\ta\tb\tduration\n1\tx\ty\t1,250\n1\tx\ty\t2,5", 3.75),
+        ("day,time_s,a,b,duration\n1,80000,x,y,1\n1,60,x,y,1\n2,0,x,z,1", 2),
+    ],
+)
+def test_minutes(file, content, minutes):
+    assert betis.read_contacts(file(content), weigh_minutes=15)["weight"][0] == pytest.approx(
+        minutes / 15
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        ("day,a,b\n30,x,y\n31,x,y\n1,x,y\n2,x,y", {}, "days of a month"),
+        ("time,day,a,b\n2022-06-02 10:00,2,x,y\n2022-05-20 10:00,20,x,y", {}, "day of a month"),
+        ("day,a,b,contacts\n1,x,y,1200", {"min_minutes": 15}, "need a duration column"),
+        ("day;a;b;duration_s\n1;x;y;1.200", {"min_minutes": 15}, "thousands"),
+        ("day,a,b,duration\n" + "1,x,y,1000\n" * 3, {"min_minutes": 15}, "--duration-unit"),
+        ("id1 id2 time\n1 2 20", {"format": "sociopatterns"}, "another layout"),
+        ("day,a,b,distance\n1,2,3,4", {"format": "haslemere"}, "another layout"),
+        ("time_step,user1_id,user2_id,distance_m\n1,2,3,4", {}, "--format haslemere"),
+        (
+            "time_step,user1_id,user2_id,distance_m\n1,2,3,4",
+            {"columns": {"day": "time_step"}},
+            "--format haslemere",
+        ),
+        ("1,2,3,4\n1,2,5,4", {}, "is no header"),
+    ],
+)
+def test_refused(file, content, options, message):
+    with pytest.raises(betis.InputError, match=message):
+        betis.read_contacts(file(content), **options)
+
+
+def test_somebody_named_na_stays_a_person(file):
+    contacts = betis.read_contacts(file("day,a,b\n1,x,y\n1,x,NA\n2,y,NA\n2,y,-1"))
+    silent, speaks = (
+        betis.join(contacts, betis.read_reports(file(f"day,user,report\n1,{user},covid")))
+        for user in ("x", "NA")
+    )
+    assert list(silent.ids) == ["x", "y"] and list(speaks.ids) == ["NA", "x", "y"]
+    assert [day.tolist() for day in speaks.seen.contacts] == [[[0, 1], [1, 2]], [[0, 2]]]
+    assert len(betis.read_contacts(file("day,a,b\n1,-1,-4471\n1,-4471,-2"))) == 2
+
+
+def test_one_refusal_lists_every_problem_of_every_file(command, file):
+    contacts = "day,a,who,duration\n03/04/2021,x,y,long\n03/04/2021,,y,1\n03/04/2021,x,y,?\n"
+    files = ["--contacts", file(contacts, "c.csv"), "--reports", file("day,user,report\n1,x,flu")]
+    error = command("estimate", *files, "--min-minutes", 1, "--max-distance", 2, "--out", "o")[2]
+    parts = [
+        "no column user_b",
+        "user_a is empty in 1",
+        "distances",
+        "(2 rows)",
+        "--date-order",
+        "'flu'",
+    ]
+    assert len(lines := error.splitlines()) == len(parts)
+    assert all(part in line for part, line in zip(parts, lines, strict=True))
+
+
+def test_a_line_is_counted_after_a_cell_of_several_lines(file):
+    with pytest.raises(betis.InputError, match="line 5: day 'soon'"):
+        betis.read_contacts(file('day,a,b,note\n1,x,y,"one\ntwo\nthree"\nsoon,x,y,'))

@@ -1,0 +1,77 @@
+"""Every reader gives the same for a text file, a DataFrame and an Excel workbook."""
+
+import gzip
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import betis
+
+DAYS = pd.to_datetime(["2021-03-04", "2021-03-05"])
+TIMES = DAYS + pd.Timedelta(hours=23)
+TABLES = {
+    betis.read_contacts: {"time": TIMES, "id1": [7, 8], "id2": ["007", "Zoë"], "minutes": [1.5, 2]},
+    betis.read_positions: {"user": ["a", "b"], "time": TIMES[0], "lat": 52.125, "lon": 4.0},
+    betis.read_reports: {"Date": DAYS, "user": [7, 8], "report": ["covid", None]},
+    betis.read_tests: {"day": [1, 2], "user": ["a", "b"], "result": [True, False]},
+    betis.read_cases: {"case_id": [7, 8], "onset": [DAYS[0], pd.NaT], "end": [DAYS[1], pd.NaT]},
+}
+
+
+@pytest.mark.parametrize("read", TABLES)
+def test_any_table(read, tmp_path):
+    frame = pd.DataFrame(TABLES[read])
+    frame.to_csv(tmp_path / "t.csv", index=False)
+    with pd.ExcelWriter(tmp_path / "t.xlsx") as workbook:
+        pd.DataFrame({"About": ["a study"]}).to_excel(workbook, sheet_name="notes")
+        frame.to_excel(workbook, sheet_name="data", startrow=2, startcol=1, index=False)
+    expected, before = read(tmp_path / "t.csv"), frame.copy()
+    assert len(expected) > 0
+    with_lists = frame.assign(tags=[[1], []]).set_index(frame.columns[0])
+    for source in frame, with_lists, frame.astype(object), tmp_path / "t.xlsx":
+        pd.testing.assert_frame_equal(read(source), expected)
+    pd.testing.assert_frame_equal(frame, before)
+
+
+def test_a_dataframe_gets_the_same_checks():
+    frame = pd.DataFrame({"day": [1, 2, 3], "a": [7, np.nan, 7], "b": [8, 8, 9]})
+    with pytest.raises(betis.InputError, match="DataFrame, row 1: user_a is empty in 1"):
+        betis.read_contacts(frame)
+    assert betis.read_contacts(frame, skip_blank=True)["user_a"].tolist() == ["7", "7"]
+    with pytest.raises(betis.InputError, match="no column user_b among 'day', 'a'"):
+        betis.read_contacts(frame[["day", "a"]])
+
+
+def test_a_dataframe_with_a_zone_or_a_fixed_layout():
+    days = DAYS.tz_localize("Asia/Tokyo")
+    assert betis.read_contacts(pd.DataFrame({"day": days, "a": 1, "b": 2}))["day"].tolist() == [
+        *DAYS
+    ]
+    for labels in None, ["t", "i", "j"]:
+        frame = pd.DataFrame([[86400, 1, 2]], columns=labels)
+        assert betis.read_contacts(frame, "sociopatterns").to_numpy().tolist() == [[1, "1", "2"]]
+
+
+def test_two_sheets_that_both_fit_are_refused(tmp_path):
+    with pd.ExcelWriter(tmp_path / "t.xlsx") as workbook:
+        for name in "May", "June":
+            pd.DataFrame(TABLES[betis.read_tests]).to_excel(workbook, sheet_name=name)
+    with pytest.raises(betis.InputError, match=r"'May', 'June'.*read_excel"):
+        betis.read_tests(tmp_path / "t.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("content", "kind"),
+    [
+        ('[\n {"day": 1, "a": 2}]', "JSON"),
+        ('{"day": 1}\n{"day": 2}', "JSON"),
+        (gzip.compress(b"RDX3\nX\n\0\0"), "R data"),
+        (b"PAR1\x15\x04\0", "Parquet"),
+        ('<?xml version="1.0"?>\n<gpx version="1.1">', "GPX"),
+        (b"\xd0\xcf\x11\xe0\xa1\0", "Excel"),
+    ],
+)
+def test_another_kind_of_file_is_named_with_a_way_out(file, content, kind):
+    with pytest.raises(betis.InputError, match=f"this is .*{kind}.*pass the DataFrame"):
+        betis.read_reports(file(content))
