@@ -9,10 +9,13 @@ LAB := .venv/.lab
 READY := .venv/.installed
 LOWEST := .venv-lowest
 
-.PHONY: figures lab notebooks test lint test-lowest test-browser test-install benchmark referee lock
+.PHONY: figures book lab notebooks test lint test-lowest test-browser test-install benchmark referee lock
 
 figures: $(PACKAGE)  ## Every figure: into figures/, or with PARAMS=params/x.yaml into output/x/
 	@$(BIN)/betis figures $(if $(PARAMS),--params "$(PARAMS)",--out figures)
+
+book: .venv/.book-extra  ## A web site in output/paper/book/, or with PARAMS=params/x.yaml in output/x/book/
+	@$(BIN)/betis book $(if $(PARAMS),--params "$(PARAMS)")
 
 lab: $(LAB)  ## Open the notebooks in JupyterLab
 	$(BIN)/jupyter lab notebooks/00_start_here.ipynb --ServerApp.root_dir=.

@@ -50,13 +50,14 @@ def estimated_over_true(posterior: Posterior, outbreak: Outbreak, state: int) ->
     return ratio(estimated.sum(), true.sum())
 
 
-def error(estimate: Floats, outbreak: Outbreak, state: int) -> float:
-    """The daily distance of an `estimate`, (days,), from the true count, as a share of that."""
+def error(estimate: Posterior | Floats, outbreak: Outbreak, state: int) -> float:
+    """The daily distance from the true count, as a share of it. From a posterior, or counts."""
     check_type("outbreak", outbreak, Outbreak)
     true = outbreak.count(state)
-    if np.shape(estimate) != true.shape:
-        raise InputError(f"estimate must have shape {true.shape}, not {np.shape(estimate)}")
-    return ratio(np.abs(estimate - true).sum(), true.sum())
+    counts = _counts(estimate, outbreak, state)[0] if isinstance(estimate, Posterior) else estimate
+    if np.shape(counts) != true.shape:
+        raise InputError(f"estimate must have shape {true.shape}, not {np.shape(counts)}")
+    return ratio(np.abs(counts - true).sum(), true.sum())
 
 
 def days_above(posterior: Posterior, outbreak: Outbreak, state: int) -> float:
@@ -198,6 +199,16 @@ def first_above(values: pd.Series, limit: float | pd.Series) -> str:
         return "not defined, for lack of cases"
     beyond = excess.index[excess > 0]
     return f"first at {beyond[0]:.0%}" if len(beyond) else f"never, up to {excess.index[-1]:.0%}"
+
+
+def crossing(values: pd.Series, limit: float | pd.Series) -> str:
+    """As `first_above`, but where the straight lines between the points cross."""
+    words, excess = first_above(values, limit), (values - limit).dropna()
+    after = int(np.argmax(excess > 0)) if len(excess) else 0
+    if after == 0:
+        return words.replace("first at", "already at")
+    near = excess.iloc[after - 1 : after + 1]
+    return f"at about {np.interp(0, near, near.index):.0%}"
 
 
 def over_seeds(runs: pd.DataFrame, by: str | list[str], digits: int = 3) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""The `betis` command: figures, init and estimate."""
+"""The `betis` command: figures, book, init and estimate."""
 
 import argparse
 import io
@@ -43,6 +43,12 @@ def figures(arguments: argparse.Namespace) -> None:
     make_figures(arguments.params, arguments.out, arguments.only)
 
 
+def book(arguments: argparse.Namespace) -> None:
+    from betis.workbook.book import make_book
+
+    make_book(arguments.params, arguments.out)
+
+
 def init(arguments: argparse.Namespace) -> None:
     copied, kept = location.init(arguments.folder)
     print(f"Copied {len(copied)} files into {arguments.folder}.")
@@ -64,7 +70,12 @@ def build_parser() -> argparse.ArgumentParser:
     )
     command.set_defaults(run=figures)
 
-    command = commands.add_parser("init", help="copy the notebooks and parameter sets to a folder")
+    command = commands.add_parser("book", help="build the notebooks and manual into a web site")
+    command.add_argument("--params", type=Path, metavar="FILE", help="run them with this set first")
+    command.add_argument("--out", type=Path, metavar="DIR", help="default: output/<set>/book")
+    command.set_defaults(run=book)
+
+    command = commands.add_parser("init", help="copy the notebooks, sets and manual to a folder")
     command.add_argument("folder", type=Path, metavar="DIR")
     command.set_defaults(run=init)
 

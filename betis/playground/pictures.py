@@ -1,9 +1,11 @@
 """The playground's three pictures. Their margins are fixed, which halves the time to draw them."""
 
+import io
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from PIL import Image
 
 from betis import plots, scores
 from betis.model import I_A, E, I, Report, is_infectious
@@ -37,29 +39,46 @@ def curves(scene: Scene) -> Figure:
     return figure
 
 
-def town_map(scene: Scene) -> Figure:
-    """Where the infected are, beside where the filter thinks they are."""
+def town_map(scene: Scene, day: int | None = None, crowd: bool = True) -> Figure:
+    """Where the infected are, beside where the filter thinks they are, among the `crowd`."""
     figure, (truth, belief) = canvas(1, 2, 5.6, bottom=0.11, left=0.04, right=0.92, wspace=0.02)
-    day, users = scene.settings["day"], scene.seen.users
+    day, users = scene.settings["day"] if day is None else day, scene.seen.users
     places, states = scene.outbreak.positions[day], scene.outbreak.states[day]
     for axes, background in (truth, places), (belief, places[:users]):
-        axes.plot(*background.T, ".", markersize=1.5, color="#CCCCCC", rasterized=True, zorder=0)
-        axes.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], aspect=1, frame_on=False)
+        if crowd:
+            axes.plot(
+                *background.T, ".", markersize=1.5, color="#CCCCCC", rasterized=True, zorder=0
+            )
+        axes.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], aspect=1, facecolor="#FAFAFA")
+        axes.spines[:].set_visible(False)
     is_user = np.arange(len(states)) < users
     for state, label, marker in (I, "symptomatic user", "o"), (I_A, "asymptomatic user", "D"):
-        colour = plots.RED if state == I else plots.BLUE
+        colour = plots.STATE_COLOURS[state]
         truth.plot(*places[(states == state) & is_user].T, marker, color=colour, label=label)
     unseen = places[is_infectious(states) & ~is_user]
     truth.plot(*unseen.T, "x", color=plots.GREY, markersize=4, label="infectious non-user")
-    risk = scene.posterior.probabilities[day][:, [I, I_A]].sum(axis=1)
-    shown = np.argsort(risk)[np.sort(risk) > 0.02]  # the highest on top
-    look: dict[str, Any] = {"c": risk[shown], "s": 8 + 26 * risk[shown], "cmap": "OrRd"}
+    risk = scene.posterior.probabilities[day][:, [I, I_A]].sum(axis=1).round(4)
+    shown = np.argsort(risk, kind="stable")[np.sort(risk) > 0.02]  # the highest on top
+    look: dict[str, Any] = {"c": risk[shown], "s": 8 + 26 * risk[shown], "cmap": "Blues"}
     dots = belief.scatter(*places[shown].T, vmin=0, vmax=1, **look)
     figure.colorbar(dots, cax=figure.add_axes((0.91, 0.11, 0.015, 0.81)), label="risk")
     truth.set_title(f"The truth on day {day}")
     belief.set_title("Estimated risk of each user")
     legend_below(figure, truth)
     return figure
+
+
+def animation(scene: Scene, frames: int = 25) -> bytes:
+    """The town's map over the days, as a GIF."""
+    pictures = []
+    for day in range(0, scene.days, max(scene.days // frames, 1)):
+        png = plots.render(town_map(scene, day, crowd=False), dpi=72)
+        pictures.append(Image.open(io.BytesIO(png)).convert("RGB").quantize(128))
+    first, *others = pictures
+    first.save(
+        gif := io.BytesIO(), "GIF", save_all=True, append_images=others, duration=400, loop=0
+    )
+    return gif.getvalue()
 
 
 def story(scene: Scene) -> Figure:
@@ -79,7 +98,7 @@ def story(scene: Scene) -> Figure:
         "said other illness": reports == Report.OTHER_ILLNESS,
         "said COVID-19": reports == Report.COVID,
     }
-    colours = [plots.GREY, plots.BLUE, plots.SKY, plots.RED]
+    colours = [plots.GREY, "black", plots.SKY, plots.RED]
     for row, (happened, colour) in enumerate(zip(rows.values(), colours, strict=True)):
         days = np.flatnonzero(happened)
         events.plot(days, np.full(len(days), row), "s", color=colour)

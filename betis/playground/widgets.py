@@ -25,6 +25,8 @@ SLIDERS: dict[str, tuple[str, float, float, float]] = {
     "seed": ("seed", 0, 50, 1),
 }
 LABEL = {"style": {"description_width": "150px"}}
+# Half a window high at most, so that a picture and its control are in view together.
+PICTURE = {"width": "100%", "max_height": "50vh", "object_fit": "contain"}
 
 
 def slider(value: float, label: str, low: float, high: float, step: float) -> Any:
@@ -53,7 +55,7 @@ class Playground(ipywidgets.VBox):  # type: ignore[misc]
         self.next_case = ipywidgets.Button(description="next infected user")
         self.next_case.on_click(self.show_next_case)
         self.controls, self.status = controls, ipywidgets.HTML()
-        self.images = {draw: ipywidgets.Image(layout={"width": "100%"}) for draw in PICTURES}
+        self.images = {draw: ipywidgets.Image(layout=PICTURE) for draw in PICTURES}
         for name, control in controls.items():
             control.observe(partial(self.on_change, name), names="value")
         chooser = ipywidgets.HBox([controls["user"], self.next_case])

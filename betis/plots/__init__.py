@@ -1,14 +1,15 @@
 """One style for every figure, and the panels that several notebooks draw."""
 
+from betis.plots.diagrams import state_diagram, story, tree
 from betis.plots.figures import legend, render, show, subplots
+from betis.plots.over_seeds import curves, dots, means
 from betis.plots.panels import (
     beliefs,
     counts_by_day,
+    cumulative,
     identification,
-    means,
     percent,
     reference,
-    state_diagram,
     testing,
     tracing,
 )
@@ -19,6 +20,7 @@ from betis.plots.style import (
     GREEN,
     GREY,
     MARKERS,
+    METHOD_COLOURS,
     ORANGE,
     PURPLE,
     RED,
@@ -26,11 +28,13 @@ from betis.plots.style import (
     STATE_COLOURS,
     STATE_LABELS,
     STYLE,
+    ordered,
 )
 
 __all__ = [
-    "BLUE", "COLOURS", "FILTER_NAMES", "GREEN", "GREY", "MARKERS", "ORANGE", "PURPLE", "RED", "SKY",
-    "STATE_COLOURS", "STATE_LABELS", "STYLE", "beliefs", "counts_by_day", "identification",
-    "legend", "means", "percent", "reference", "render", "show", "state_diagram", "subplots",
-    "testing", "tracing",
+    "BLUE", "COLOURS", "FILTER_NAMES", "GREEN", "GREY", "MARKERS", "METHOD_COLOURS", "ORANGE",
+    "PURPLE", "RED", "SKY", "STATE_COLOURS", "STATE_LABELS", "STYLE", "beliefs", "counts_by_day",
+    "cumulative", "curves", "dots", "identification", "legend", "means", "ordered", "percent",
+    "reference", "render", "show", "state_diagram", "story", "subplots", "testing", "tracing",
+    "tree",
 ]  # fmt: skip

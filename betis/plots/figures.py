@@ -1,9 +1,11 @@
 """Make a figure, give it a legend, and show or save it."""
 
 import io
+import textwrap
 from typing import Any
 
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from betis.plots.style import StyledAxes, new_figure
 from betis.support.checks import check_choice, check_type, check_whole
@@ -33,24 +35,46 @@ def legend(figure: Figure, columns: int = 6) -> None:
     figure.legend(entries.values(), list(entries), loc="outside lower center", ncols=columns)
 
 
+def add_caption(figure: Figure, caption: str) -> None:
+    """Write `caption` below the figure, so that it goes wherever the picture goes."""
+    width = int(12.6 * figure.get_figwidth())
+    text = "\n".join(textwrap.fill(line, width) for line in caption.splitlines())
+    look: dict[str, Any] = {"va": "top", "size": 10.5, "color": "#333333", "parse_math": False}
+    figure.text(0.01, -0.01, text, gid="caption", in_layout=False, **look)
+
+
 def render(figure: Figure, format: str = "png", dpi: int = 130) -> bytes:
     """The figure as a file's content, without the date and version that would vary."""
     check_type("figure", figure, Figure)
     check_choice("format", format, ["png", "pdf"])
     metadata = {"png": ["Software"], "pdf": ["CreationDate", "Creator", "Producer"]}[format]
-    content = io.BytesIO()
-    figure.savefig(content, format=format, dpi=dpi, metadata=dict.fromkeys(metadata))
+    options: dict[str, Any] = {"format": format, "dpi": dpi, "metadata": dict.fromkeys(metadata)}
+    for text in figure.texts:
+        if text.get_gid() == "caption":
+            below = 0.15 + 0.185 * len(text.get_text().splitlines())  # inches
+            options["bbox_inches"] = Bbox.from_extents(0, -below, *figure.get_size_inches())
+    figure.savefig(content := io.BytesIO(), **options)
     return content.getvalue()
 
 
-def show(figure: Figure, name: str = "figure", folder: PathLike | None = None) -> None:
-    """Display the figure in a notebook and, given a `folder`, save it there as PNG and PDF."""
+def show(
+    figure: Figure, name: str = "figure", folder: PathLike | None = None, caption: str = ""
+) -> None:
+    """Display the figure in a notebook and, given a `folder`, save it there as PNG and PDF.
+
+    The `caption` goes into the picture, and with the titles makes its alt text.
+    """
     from IPython.display import Image, display
 
+    check_type("figure", figure, Figure)
+    titles = [figure.get_suptitle(), *(axes.get_title("left") for axes in figure.axes)]
+    alt = ". ".join(filter(None, [*titles, " ".join(caption.split())]))
+    if caption:
+        add_caption(figure, caption)
     png = render(figure)
     if folder is not None:
         figure.set_layout_engine("none")  # the PDF keeps the layout just found
         folder = as_path("folder", folder)
         write_whole(folder / f"{name}.png", png)
         write_whole(folder / f"{name}.pdf", render(figure, "pdf"))
-    display(Image(png, width=round(75 * figure.get_figwidth())))
+    display(Image(png, width=round(75 * figure.get_figwidth()), alt=alt or None))

@@ -6,7 +6,9 @@ from contextvars import ContextVar
 from functools import wraps
 from typing import Any
 
+import matplotlib.colors
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
@@ -21,11 +23,21 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
     "#56B4E9",
 )
 GREY = "#777777"
-COLOURS = [BLUE, RED, GREEN, ORANGE, PURPLE, SKY]
+# Sky, orange, red and purple belong to the states, so that methods need other colours.
+COLOURS = [BLUE, GREEN, "#8C6D31", GREY, "#332288", "#999933"]
 MARKERS = "os^Dv<"
 STATE_COLOURS = ["#DDDDDD", SKY, ORANGE, RED, PURPLE, "#555555"]
 STATE_LABELS = ["S", "S$_\\mathrm{fa}$", "E", "I", "I$_\\mathrm{a}$", "R"]
 FILTER_NAMES = {"betis": "BETIS", "pair": "pair filter", "exact": "exact filter"}
+METHOD_COLOURS = {
+    **dict.fromkeys(["BETIS", "betis"], BLUE),
+    **dict.fromkeys(["pair filter", "pair"], GREEN),
+    **dict.fromkeys(["Rogan-Gladen", "contact count", "contacts"], COLOURS[2]),
+    **dict.fromkeys(["reports at their word", "at random", "random"], GREY),
+    **dict.fromkeys(["sampler", "hindsight"], COLOURS[4]),
+    **dict.fromkeys(["own reports", "symptoms"], COLOURS[5]),
+    **dict.fromkeys(["exact filter", "none"], "black"),
+}
 
 STYLE = {
     "font.size": 13,
@@ -47,6 +59,12 @@ STYLE = {
     "legend.handlelength": 1.7,
     "pdf.fonttype": 42,
 }
+
+
+def ordered(count: int, palette: str = "YlGnBu") -> list[str]:
+    """Colours from light to dark, for values that have an order."""
+    shades = matplotlib.colormaps[palette](np.linspace(1, 0.4, count)[::-1])
+    return [matplotlib.colors.to_hex(shade) for shade in shades]
 
 
 IN_STYLE = ContextVar("in_style", default=False)

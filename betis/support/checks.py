@@ -10,6 +10,10 @@ import pandas as pd
 class InputError(ValueError):
     """A value or a file that cannot be used. The message says which, and why."""
 
+    def _render_traceback_(self) -> list[str]:
+        """Jupyter shows this in place of a traceback, which would bury the message."""
+        return [f"InputError: {self}"]
+
 
 def check_number(name: str, value: Any, low: float = 0, high: float = float("inf")) -> None:
     is_number = isinstance(value, Real) and not isinstance(value, bool)

@@ -1,1 +1,1 @@
-"""Parameter sets, and running the notebooks with them. The `betis` command is their interface."""
+"""Parameter sets, and running the notebooks with them. `page` and `assignments` serve them."""

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from betis.support.checks import InputError
 from betis.workbook.cell import literals
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
+FINDINGS = re.compile(r"(?<=<!-- claims -->\n\n).*?(?=\n<!-- /claims -->)", re.DOTALL)
 # Release 96e966f did not sign its copies. These are the fingerprints of its notebooks.
 UNSIGNED = (
     "2ed08e4355e3", "1a420438d866", "3f3d5fd0bf9e", "c6705be84139", "6e38d0ca4370",
@@ -43,6 +45,10 @@ def fingerprint(cells: list[Any]) -> str:
     return hashlib.sha256(json.dumps(written).encode()).hexdigest()[:12]
 
 
+def with_findings(text: str, table: str) -> str:
+    return FINDINGS.sub(lambda _: table, text)
+
+
 def finish(notebook: NotebookNode) -> None:
     """Take out what differs from run to run, which is paths, timings and widget ids, and sign."""
     notebook.cells = own_cells(notebook)
@@ -63,6 +69,12 @@ def finish(notebook: NotebookNode) -> None:
                 cell.outputs[-1].text += output.text
             else:
                 cell.outputs.append(output)
+    for cell in notebook.cells:  # a report opens with the table that its last cells compute
+        for output in cell.get("outputs", []):
+            if output.get("metadata", {}).get("findings"):
+                notebook.cells[0].source = with_findings(
+                    notebook.cells[0].source, output.data["text/markdown"]
+                )
     notebook.metadata["betis"] = {"fingerprint": fingerprint(notebook.cells)}
 
 

@@ -11,8 +11,7 @@ from betis.support.files import keep_access, write_whole
 from betis.support.machine import PROCESS, affordable_workers
 from betis.workbook.executed import may_replace, read
 from betis.workbook.location import SHIPPED, find_workbook, notebooks_in
-from betis.workbook.params import POSTERIORS_HELD, Parameters, load
-from betis.world.town import Town
+from betis.workbook.params import POSTERIORS_HELD, Parameters, density_note, load
 
 
 def selected(notebooks: list[Path], only: Sequence[str]) -> list[Path]:
@@ -27,17 +26,6 @@ def selected(notebooks: list[Path], only: Sequence[str]) -> list[Path]:
         if name not in names:
             raise InputError(f"there is no notebook {name!r}{suggestion(name, names)}")
     return sorted({path for name in wanted for path in names[name]}) or notebooks
-
-
-def density_note(parameters: Parameters) -> str:
-    town, paper = Town(parameters["population"], parameters["d_inf"]), Town()
-    if town.d_inf != paper.d_inf or town.population == paper.population:
-        return ""
-    return (
-        f"Note: population changed and d_inf did not, so people have "
-        f"{town.contacts_per_person:.2f} contacts a day, not {paper.contacts_per_person:.2f}. "
-        f"d_inf: {paper.resized(town.population).d_inf:.4g} keeps the paper's density.\n"
-    )
 
 
 def make_figures(params: Path | None, out: Path | None, only: Sequence[str] = ()) -> None:
@@ -57,7 +45,6 @@ def make_figures(params: Path | None, out: Path | None, only: Sequence[str] = ()
             )
 
     print(f"{density_note(parameters)}Running {params.name} into {out}", flush=True)
-    (out / "notebooks").mkdir(parents=True, exist_ok=True)
     run_all(notebooks, parameters, out.resolve())
 
 
@@ -100,6 +87,7 @@ def turn(notebook: Path) -> int:
 def run_all(notebooks: list[Path], parameters: Parameters, out: Path) -> None:
     from betis.workbook.kernel import kill_kernels
 
+    (out / "notebooks").mkdir(parents=True, exist_ok=True)
     lanes, cores = plan(parameters, len(notebooks))
     notebooks = sorted(notebooks, key=turn)
     with ThreadPoolExecutor(lanes) as pool:

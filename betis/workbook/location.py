@@ -1,4 +1,4 @@
-"""Where the notebooks and parameter sets are, and copying them for a student."""
+"""Where the notebooks, parameter sets and manual are, and copying them for a student."""
 
 from pathlib import Path
 
@@ -24,7 +24,8 @@ def notebooks_in(workbook: Path) -> list[Path]:
 def init(folder: Path) -> tuple[list[Path], list[Path]]:
     """Copy the shipped workbook into `folder`. Returns the files copied, and those left alone."""
     copied, kept = [], []
-    for source in [*notebooks_in(SHIPPED), *sorted((SHIPPED / "params").glob("*.yaml"))]:
+    others = sorted([*SHIPPED.glob("params/*.yaml"), *SHIPPED.glob("docs/*.md")])
+    for source in [*notebooks_in(SHIPPED), *others]:
         target = folder / source.relative_to(SHIPPED)
         if target.exists() or target.is_symlink():
             kept.append(target)

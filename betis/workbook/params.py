@@ -81,7 +81,7 @@ def load(*paths: Path) -> Parameters:
     try:
         check_together(parameters)
     except InputError as error:
-        raise InputError(f"{paths[-1]}: {error}") from None
+        raise InputError(f"{paths[-1] if paths else 'paper.yaml'}: {error}") from None
     for key in FILES:  # the notebooks run in another folder
         parameters[key] = parameters[key] and str(Path(parameters[key]).expanduser().resolve())
     return parameters
@@ -101,3 +101,23 @@ def check_together(parameters: Parameters) -> None:
             raise InputError(f"{key} needs a contacts_file")
         if parameters[key] and not Path(parameters[key]).expanduser().is_file():
             raise InputError(f"{key}: there is no file {parameters[key]}")
+
+
+def density_note(parameters: Parameters) -> str:
+    town, paper = Town(parameters["population"], parameters["d_inf"]), Town()
+    if town.d_inf != paper.d_inf or town.population == paper.population:
+        return ""
+    return (
+        f"Note: population changed and d_inf did not, so people have "
+        f"{town.contacts_per_person:.2f} contacts a day, not {paper.contacts_per_person:.2f}. "
+        f"d_inf: {paper.resized(town.population).d_inf:.4g} keeps the paper's density.\n"
+    )
+
+
+def differences(parameters: Parameters) -> list[str]:
+    """Each value that is not the paper's, as text. Of a file, only the name."""
+    paper = defaults()
+    changed = {key: value for key, value in parameters.items() if value != paper[key]}
+    return [
+        f"{key} = {Path(value).name if key in FILES else value}" for key, value in changed.items()
+    ]

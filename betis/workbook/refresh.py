@@ -1,14 +1,12 @@
 """`make notebooks`: put the outputs of the last `make figures` into the committed files."""
 
-import re
 from pathlib import Path
 
 import nbformat
 
 from betis.support.files import write_whole
+from betis.workbook.executed import FINDINGS, with_findings
 from betis.workbook.location import SHIPPED, notebooks_in
-
-README_TABLE = re.compile(r"(?<=<!-- claims -->\n).*?(?=<!-- /claims -->)", re.DOTALL)
 
 
 def unsigned(executed: Path) -> str:
@@ -22,9 +20,9 @@ def unsigned(executed: Path) -> str:
 def refresh(root: Path) -> None:
     for notebook in notebooks_in(root):
         write_whole(notebook, unsigned(root / "figures" / "notebooks" / notebook.name))
-    table = (root / "figures" / "claims.md").read_text(encoding="utf-8")
-    readme = (root / "README.md").read_text(encoding="utf-8")
-    write_whole(root / "README.md", README_TABLE.sub(lambda _: table, readme))
+    report = nbformat.read(root / "notebooks" / "07_replication_report.ipynb", as_version=4)
+    [table], readme = FINDINGS.findall(report.cells[0].source), root / "README.md"
+    write_whole(readme, with_findings(readme.read_text(encoding="utf-8"), table))
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from betis.model import STATE_NAMES, E, I, Model, as_state
+from betis.model import STATE_NAMES, E, I, Model, as_state, is_infectious
 from betis.observations import Observations
 from betis.support import pairs
 from betis.support.arrays import Bools, Floats, Ints
@@ -63,6 +63,20 @@ class Outbreak:
     def ever_infected(self) -> float:
         """The share of the population that has been infected by the last day."""
         return float(np.mean(self.states[-1] >= E))
+
+    def reproduction_number(self, first: int = 5, last: int = 25) -> float:
+        """How many people a case infects, by the days from `first` to `last`. NaN without cases.
+
+        It is the infections per infectious person and day, times the 1 / delta days of a case.
+        """
+        check_whole("first", first)
+        check_whole("last", last, first + 1)
+        days = self.states[first : last + 1]
+        infections, case_days = (
+            np.sum((days[:-1] < E) & (days[1:] == E)),
+            is_infectious(days[:-1]).sum(),
+        )
+        return float(infections / (case_days * self.model.delta or np.nan))
 
     @cached_property
     def positions(self) -> Floats:
