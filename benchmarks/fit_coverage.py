@@ -20,6 +20,7 @@ def village(seed: int) -> betis.Outbreak:
 SETTINGS = {
     "Town of 2,000, all users": (lambda seed: betis.simulate(betis.Model(), TOWN, 60, seed), 1),
     "Town of 2,000, 60% users": (lambda seed: betis.simulate(betis.Model(), TOWN, 60, seed), 0.6),
+    "Town of 10,000, 60% users": (lambda seed: betis.simulate(betis.Model(), None, 60, seed), 0.6),
     "Village of 500, all users": (village, 1),
     "200 people, 50 contacts each, beta 0.008": (
         lambda seed: betis.simulate(

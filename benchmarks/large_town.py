@@ -7,11 +7,11 @@ import betis
 from betis.filters import METHODS
 
 
-def run(population: int, method: str, days: int = 100) -> float:
+def run(population: int, method: str, days: int = 100, seed: int = 1) -> float:
     """Seconds taken, at the paper's density and adoption."""
     start = time.perf_counter()
     model, users = betis.Model(), round(0.6 * population)
-    world = betis.Simulation(model, betis.Town().resized(population), seed=1)
+    world = betis.Simulation(model, betis.Town().resized(population), seed=seed)
     belief = METHODS[method](model, users, world.nonuser_contacts(users))
     for _ in range(days):
         belief.update(world.reports(users))

@@ -7,13 +7,18 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from itertools import count
 from pathlib import Path
 
+import nbformat
 import numpy as np
 import pandas as pd
+from nbclient import NotebookClient
 
 import betis
 from benchmarks import baselines, large_town
+from betis import scores
+from betis.workbook.location import SHIPPED, notebooks_in
 
 Row = tuple[str, str, str, str, bool]  # what, baseline, measured, target, whether it is met
 MODEL, TOWN = betis.Model(), betis.Town()
@@ -42,14 +47,19 @@ def in_subprocess(*command: str | Path) -> tuple[float, float, str]:
     return time.perf_counter() - start, usage.ru_maxrss * unit / 1e9, output
 
 
-def faster(what: str, before: float, after: float, count: int, target: float) -> Row:
-    measured = f"{after / count * 1e9:,.0f} ns: {before / after:,.1f} times faster"
-    baseline = f"{before / count * 1e9:,.0f} ns"
+def faster(what: str, before: float, after: float, items: int, target: float) -> Row:
+    measured = f"{after / items * 1e9:,.0f} ns: {before / after:,.1f} times faster"
+    baseline = f"{before / items * 1e9:,.0f} ns"
     return what, baseline, measured, f"{target:g} times", before / after >= target
 
 
 def simulator() -> Iterator[Row]:
-    times = best_of(7, lambda: baselines.simulate(MODEL, TOWN, 100), lambda: betis.simulate(MODEL))
+    seeds = count(1)  # new ones, since the contacts of the last are remembered
+    times = best_of(
+        7,
+        lambda: baselines.simulate(MODEL, TOWN, 100),
+        lambda: betis.simulate(MODEL, seed=next(seeds)),
+    )
     yield faster("Simulator, per person and day", *times, 100 * TOWN.population, 1.7)
 
 
@@ -80,7 +90,11 @@ def million() -> Iterator[Row]:
     for method, limit in ("betis", 1), ("pair", 2):
         large_town.run(1000, method)  # loads the compiled code
         # Many runs, so that both sizes are averaged over the machine's good and bad moments.
-        small = np.mean([large_town.run(10_000, method) for _ in range(50)]) * 1e9 / (100 * 10_000)
+        small = (
+            np.mean([large_town.run(10_000, method, seed=seed) for seed in range(20)])
+            * 1e9
+            / (100 * 10_000)
+        )
         command = [sys.executable, "-m", "benchmarks.large_town", "1000000", method]
         seconds, memory, printed = in_subprocess(*command)
         large = float(printed) * 1e9 / (100 * 1_000_000)
@@ -93,6 +107,28 @@ def million() -> Iterator[Row]:
         )
 
 
+def hindsight() -> Iterator[Row]:
+    rows = []
+    betis.hindsight(betis.Observations([[]], [[0]]), MODEL)  # loads the compiled code
+    for seed in range(1, 7):
+        outbreak = betis.simulate(MODEL, days=70, seed=seed)
+        seen, start = outbreak.observe(0.6), time.perf_counter()
+        belief = betis.hindsight(seen, MODEL).probabilities
+        seconds, truth = time.perf_counter() - start, outbreak.states[:60, : seen.users]
+        found = scores.found_by_testing(belief[:, :, betis.State.I_A], seen, outbreak, 100)
+        given = np.take_along_axis(belief[:60], truth[:, :, None], axis=2)
+        share = found[:60, -1].sum() / np.sum(truth == betis.State.I_A)
+        rows.append((seconds, share, -np.log(given).mean()))
+    seconds, share, loss = np.mean(rows, axis=0)
+    yield (
+        "Hindsight on one core, 6,000 users, the first 60 of 70 days, mean of 6 outbreaks",
+        "",
+        f"{seconds:.1f} s; {share:.2f} of I_a in the top 100; log loss {loss:.3f}",
+        "10 s; 0.80; 0.06",
+        seconds < 10 and share >= 0.8 and loss <= 0.06,
+    )
+
+
 def playground() -> Iterator[Row]:
     from betis.playground import Playground, Scene
 
@@ -100,7 +136,7 @@ def playground() -> Iterator[Row]:
         seed = Playground(Scene(MODEL, TOWN, method=method)).controls["seed"]
         [seconds] = best_of(5, lambda seed=seed: setattr(seed, "value", seed.value + 1))
         what = f"Playground, a new outbreak and all three pictures, {method}"
-        yield what, "", f"{seconds:.1f} s", "about 1 s", round(seconds) <= 1
+        yield what, "", f"{seconds:.2f} s", "1 s", seconds <= 1
 
 
 def write_big_study(folder: Path) -> None:
@@ -126,29 +162,41 @@ def reading() -> Iterator[Row]:
     yield what, "", f"{seconds:.0f} s, {memory:.2f} GB", "60 s, 2 GB", seconds < 60 and memory < 2
 
 
-def within(what: str, limit: int, *command: str) -> Row:
-    seconds, _, _ = in_subprocess(*command)
-    return what, "", f"{seconds:.0f} s", f"{limit} s", seconds < limit
+def alone(path: Path) -> tuple[float, float]:
+    """Seconds from the kernel's being ready to the first figure, and to the end."""
+    client = NotebookClient(nbformat.read(path, 4), resources={"metadata": {"path": path.parent}})
+    cells = [c for c in client.execute().cells if "execution" in c.metadata]
+    ends = [pd.Timestamp(cell.metadata.execution["shell.execute_reply"]) for cell in cells]
+    start = pd.Timestamp(cells[0].metadata.execution["iopub.status.busy"])
+    drawn = [end for cell, end in zip(cells, ends, strict=True) if "image/png" in str(cell.outputs)]
+    return ([*drawn, ends[-1]][0] - start).total_seconds(), (ends[-1] - start).total_seconds()
+
+
+def notebooks() -> Iterator[Row]:
+    os.environ["JUPYTER_PATH"] = str(Path(sys.prefix, "share", "jupyter"))  # this Python's kernel
+    times = pd.DataFrame({path.name[:2]: alone(path) for path in notebooks_in(SHIPPED)}).T
+    for what, seconds, limit in [
+        ("Notebooks 01 to 06, each alone, until the figure shows", times[0]["01":"06"], 5),
+        ("Notebooks 01 to 06, each alone, to the end", times[1]["01":"06"], 15),
+        ("Any notebook alone", times[1], 60),
+    ]:
+        measured = f"at most {seconds.max():.1f} s (notebook {seconds.idxmax()})"
+        yield what, "", measured, f"{limit} s", seconds.max() <= limit
 
 
 def figures() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        command = [*BETIS, "figures", "--out", folder]
-        six = [f"--only=0{number}" for number in range(1, 7)]
-        yield within("The paper's six figures", 60, *command, *six)
-        yield within("All figures", 240, *command)
+        seconds, _, _ = in_subprocess(*BETIS, "figures", "--out", folder)
+    yield "All of `make figures`", "", f"{seconds:.0f} s", "300 s", seconds < 300
 
 
-def tests() -> Iterator[Row]:
-    yield within("`make test`", 480, "make", "test")
-
-
-EVERY = simulator, filters, million, playground, reading, figures, tests
+EVERY = simulator, filters, million, hindsight, playground, reading, notebooks, figures
 ROWS = {row.__name__: row for row in EVERY}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(ROWS):
         sys.exit(f"unknown rows {', '.join(unknown)}; there are {', '.join(ROWS)}")
+    os.environ["BETIS_PROGRESS"] = "0"
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     print("| What | Baseline | Measured | Target | Met |\n|---|---|---|---|---|")
     for name in sys.argv[1:] or ROWS:

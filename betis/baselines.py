@@ -80,8 +80,6 @@ def contact_count(
     before   what a contact counts for with someone who has become a case since
     immune   what is left of the count of a user who has counted as a whole case
     """
-    from scipy.sparse import coo_array  # slow to import
-
     check_type("seen", seen, Observations)
     check_whole("days", days, 1)
     check_number("peak", peak, 0.1)
@@ -94,10 +92,13 @@ def contact_count(
         case[day] = (lead > 1) + doubt * (lead == 1)
     count = np.zeros_like(case)
     for day, met in enumerate(seen.contacts[:-1]):
-        later = case[day + 1 : day + 1 + days]
-        age = np.arange(1, len(later) + 1)[:, None] / peak
-        source = np.maximum(case[day], before * np.maximum.accumulate(later)) * age * np.exp(-age)
-        (a, b), weight = met.T, 1.0 if seen.weights is None else seen.weights[day]
-        matrix = coo_array((np.broadcast_to(weight, len(a)), (a, b)), (seen.users, seen.users))
-        count[day + 1 : day + 1 + days] += ((matrix + matrix.T) @ source.T).T
-    return np.asarray(count * np.where(np.maximum.accumulate(case) == 1, immune, 1))
+        user, other = np.concatenate([met, met[:, ::-1]]).T
+        weight = np.ones(len(user)) if seen.weights is None else np.tile(seen.weights[day], 2)
+        rows = np.flatnonzero(case[day : day + 1 + days].sum(axis=0)[other])
+        user, other, weight = user[rows], other[rows], weight[rows]
+        counts_for = case[day, other]
+        for age, later in enumerate(range(day + 1, min(day + 1 + days, seen.days)), start=1):
+            counts_for = np.maximum(counts_for, before * case[later, other])
+            np.add.at(count[later], user, weight * counts_for * (age / peak * np.exp(-age / peak)))
+    first_whole = np.where((case == 1).any(axis=0), (case == 1).argmax(axis=0), seen.days)
+    return np.where(np.arange(seen.days)[:, None] >= first_whole, immune * count, count)

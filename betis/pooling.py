@@ -27,7 +27,10 @@ from betis.world.outbreak import Outbreak
 
 def expected_tests(risks: Floats) -> Floats:
     """Entry n - 1: the tests that a pool of the first n users takes, 1 + n Pr[any is positive]."""
-    risks = as_probabilities("risks", risks)
+    return _expected_tests(as_probabilities("risks", risks))
+
+
+def _expected_tests(risks: Floats) -> Floats:
     tests = 1 + np.arange(1, len(risks) + 1) * (1 - np.cumprod(1 - risks))
     tests[:1] = 1  # a single sample needs no second test
     return np.asarray(tests)
@@ -42,9 +45,11 @@ def plan_pools(ranked: Ints, risk: Floats, budget: int, max_pool: int = 32) -> l
     check_number("budget", budget)
     risk = as_probabilities("risk", risk)
     ranked = as_indices("ranked", ranked, len(risk))
+    if max_pool == 1:
+        return list(ranked[: int(budget), None])
     pools, left = [], float(budget)
     while len(ranked) and left >= 1:
-        tests = expected_tests(risk[ranked[:max_pool]])
+        tests = _expected_tests(risk[ranked[:max_pool]])
         tests = tests[tests <= left]
         size = int(np.argmin(tests / np.arange(1, len(tests) + 1))) + 1
         pools.append(ranked[:size])

@@ -9,11 +9,12 @@ import nbformat
 import pytest
 import yaml
 from packaging.requirements import Requirement
+from PIL import Image
 
 import betis
 from betis.workbook import params
+from betis.workbook.executed import FINDINGS
 from betis.workbook.location import notebooks_in
-from betis.workbook.refresh import README_TABLE
 from tests.reference import ROOT
 
 NOTEBOOKS = {path.name: nbformat.read(path, as_version=4) for path in notebooks_in(ROOT)}
@@ -44,9 +45,24 @@ def test_a_notebook_is_executed_and_clean(name):
             ["parameters"],
         )
         for output in cell.outputs:
+            if "image/png" in output.get("data", {}):
+                assert len(output.metadata["image/png"]["alt"]) > 60
+            assert "\\\n" not in output.get("data", {}).get("text/plain", "")  # a wrapped table
             assert output.output_type != "error" and output.get("name") != "stderr"
             shown = output.get("text") or output.data["text/plain"]
             assert not re.search(r"(^|\s|')(/\w+/|[A-Z]:\\)|it/s|0x[0-9a-f]{6}", shown)
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_notebook_ends_with_what_was_learnt(name):
+    prose = "\n".join(c.source for c in NOTEBOOKS[name].cells if c.cell_type == "markdown")
+    assert re.findall(r"(?m)^## (.*)", prose)[-1] == "What we learnt"
+
+
+def test_the_animation_is_small_and_moves():
+    path = ROOT / "figures" / "town.gif"
+    with Image.open(path) as gif:
+        assert path.stat().st_size < 2_000_000 and gif.n_frames > 10
 
 
 def test_notebooks_declare_the_papers_values_and_use_every_key():
@@ -62,11 +78,13 @@ def test_notebooks_declare_the_papers_values_and_use_every_key():
 
 def test_the_readme_table_is_the_reports():
     cells = NOTEBOOKS["07_replication_report.ipynb"].cells
-    tables = [o.data["text/markdown"] for c in cells for o in c.get("outputs", []) if "data" in o]
-    rows = [row for table in tables for row in table.splitlines()[2:]]
-    readme = README_TABLE.search(text("README.md")).group()
-    assert len(rows) > 20 and readme.splitlines()[2:] == rows
-    assert readme == (ROOT / "figures" / "claims.md").read_text(encoding="utf-8")
+    computed = cells[-1].outputs[0].data["text/markdown"]
+    assert FINDINGS.findall(text("README.md")) == FINDINGS.findall(cells[0].source) == [computed]
+    verdicts = [
+        re.findall(r"(?m)^\| (.+?) \| \*\*(.+?)\*\*", table)
+        for table in (computed, (ROOT / "figures" / "claims.md").read_text(encoding="utf-8"))
+    ]
+    assert len(verdicts[0]) > 10 and verdicts[0] == verdicts[1]
 
 
 def test_conda_gets_the_same_dependencies():

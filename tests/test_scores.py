@@ -84,3 +84,21 @@ def test_error():
 def test_a_share_of_outbreaks_gets_a_binomial_interval():
     assert scores.binomial_interval([True] * 20) == pytest.approx((0.025 ** (1 / 20), 1))
     assert scores.share_of([True] * 19 + [False]) == "19 of 20 (75% to 100%)"
+
+
+def test_crossing():
+    values = pd.Series({0.0: 1, 0.1: 1.9, 0.2: 2.9})
+    assert [scores.crossing(values, limit) for limit in (0, 2, 3)] == [
+        "already at 0%",
+        "at about 11%",
+        "never, up to 20%",
+    ]
+
+
+def test_a_kinder_reading_decides_nothing():
+    low, high, report = pd.Series([0.1, 0.1]), pd.Series([True] * 20), claims.Verdicts()
+    checks = claims.Check("x", low, "≥", 0.8), claims.Check("y", high, "≥", 0.8, aside=True)
+    shown = report.judge("A", "Found nan%.", *checks).data
+    assert "| *Aside:* y | 20 of 20 (83% to 100%) | ≥ 0.8 ✓ |" in shown
+    assert report.summary().splitlines()[2] == "| A | **fails** | Found (no cases). |"
+    assert not claims.Check("y", high[:10], "≥", 0.8).passes

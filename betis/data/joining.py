@@ -77,14 +77,14 @@ def evidence(
         if overruled := np.sum(grid[onset, listed] != Report.COVID):
             notes.append(f"{overruled:,} reports gave way to a listed onset on that day")
         grid[onset, listed] = Report.COVID
+        notes.append(f"{grid.size - len(day):,} user-days have no report, and count as {no_report}")
         silent, covid = grid == Report.HEALTHY, grid == Report.COVID
         silent[day, user] = False
         if gaps := np.sum(covid[:-2] & silent[1:-1] & covid[2:]):
             notes.append(
-                f"warning: {gaps:,} silent days between two reports of COVID-19 count as recovery; "
-                "add a report for them, which may be missing"
+                f"{gaps:,} of the silent days lie between two reports of COVID-19, and count as "
+                "recovery; if those users were ill, add a row that says missing"
             )
-        notes.append(f"{grid.size - len(day):,} user-days have no report, and count as {no_report}")
     elif "cases" in tables:
         fate = "had no symptomatic COVID-19" if no_report == "healthy" else "are unknown"
         notes.append(f"people who are not listed {fate}; nothing is assumed about anyone's colds")

@@ -122,16 +122,22 @@ def ridges(loss: Loss, best: Floats) -> Floats:
 
 
 def interval(loss: Loss, best: Floats, n: int, ridge: Floats) -> list[float]:
-    """The nth logit either side of its best, where the log likelihood has fallen by 1.96² / 2."""
-    from scipy.optimize import brentq
+    """The nth logit either side of its best, where the log likelihood has fallen by 1.96² / 2.
 
-    def beyond(x: float) -> float:  # nearly a straight line, whose root is quickly found
-        fall = loss(np.clip(best + (x - best[n]) * ridge, LOW, HIGH)) - loss(best)
-        return float(np.sqrt(2 * max(fall, 0)) - 1.96)
-
-    return [
-        end if beyond(end) <= 0 else brentq(beyond, best[n], end, xtol=0.005) for end in (LOW, HIGH)
-    ]
+    Near the top, roughness would decide. So each side is a parabola through a point further down.
+    """
+    ends = []
+    for room in LOW - best[n], HIGH - best[n]:
+        step = np.sign(room) * min(0.2, abs(room))
+        for _ in range(8):
+            fall = loss(np.clip(best + step * ridge, LOW, HIGH)) - loss(best)
+            deviations = np.sqrt(2 * max(fall, 0.1))
+            reach = abs(step) / deviations  # per standard deviation
+            if 3 < deviations < 7 or (step == room and deviations <= 3):
+                break
+            step = np.sign(room) * min(4.5 * reach, abs(room))
+        ends.append(best[n] + np.sign(room) * min(1.96 * reach, abs(room)))
+    return ends
 
 
 def doubts_about(seen: Observations, names: list[str], best: Floats, ends: Floats) -> Iterator[str]:

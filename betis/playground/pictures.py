@@ -15,7 +15,7 @@ from betis.playground.scene import POSTERIOR, Scene
 def canvas(rows: int, columns: int, height: float, **grid: Any) -> tuple[Figure, Any]:
     margins = {"left": 0.08, "right": 0.98, "top": 1 - 0.4 / height, "bottom": 1.05 / height}
     figure, axes = plots.subplots(rows, columns, size=(12, height), gridspec_kw=margins | grid)
-    figure.set_layout_engine("none")
+    figure.set_layout_engine(None)
     return figure, axes
 
 

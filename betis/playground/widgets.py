@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from betis import plots
 from betis.playground.pictures import PICTURES, curves, story, town_map
 from betis.playground.scene import Scene
+from betis.plots.style import in_style
 from betis.support.checks import InputError
 
 # Setting: label, lowest, highest, step.
@@ -81,6 +82,7 @@ class Playground(ipywidgets.VBox):  # type: ignore[misc]
             self.images[draw].value = png
         self.status.value = escape(repr(self.scene.outbreak)[1:-1])
 
+    @in_style  # once for the whole picture, which is quicker than once for each call
     def render(self, draw: Callable[[Scene], Figure]) -> bytes:
         return plots.render(draw(self.scene), dpi=90)
 

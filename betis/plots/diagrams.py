@@ -9,18 +9,17 @@ from matplotlib.ticker import MaxNLocator
 
 from betis.model import S_FA, I, Report, S
 from betis.observations import Observations
-from betis.plots.style import GREY, STATE_COLOURS, STATE_LABELS
+from betis.plots.style import GREY, STATE_COLOURS, STATE_LABELS, STATE_WORDS
 
 
 def state_diagram(axes: Axes) -> None:
     """The six states, and the daily probability of each step between them."""
     places = np.array([(0, 1), (0, -1), (2.6, 0), (5.2, 1), (5.2, -1), (7.8, 0)])
-    names = ["susceptible", "other illness", "exposed", "symptomatic", "asymptomatic", "removed"]
     for state, (x, y) in enumerate(places):
         axes.scatter(x, y, s=2300, color=STATE_COLOURS[state])
         ink = "white" if state in (3, 5) else "black"
         axes.text(x, y, STATE_LABELS[state], ha="center", va="center", size=19, color=ink)
-        axes.text(x, y + (0.62 if y > 0 else -0.62), names[state], ha="center", va="center")
+        axes.text(x, y + (0.62 if y > 0 else -0.62), STATE_WORDS[state], ha="center", va="center")
     steps = [(0, 1, r"$\vartheta$", -0.42, 0), (1, 0, r"$\delta$", 0.42, 0),
              (0, 2, "infection", 0.3, 0.27), (1, 2, "infection", 0.3, -0.27),
              (2, 3, r"$\gamma(1-\alpha)$", -0.3, 0.27), (2, 4, r"$\gamma\alpha$", -0.15, -0.25),

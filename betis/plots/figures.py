@@ -37,6 +37,8 @@ def legend(figure: Figure, columns: int = 6) -> None:
 
 def add_caption(figure: Figure, caption: str) -> None:
     """Write `caption` below the figure, so that it goes wherever the picture goes."""
+    for key in figure.legends:  # or it would follow the edge of the picture down
+        key.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
     width = int(12.6 * figure.get_figwidth())
     text = "\n".join(textwrap.fill(line, width) for line in caption.splitlines())
     look: dict[str, Any] = {"va": "top", "size": 10.5, "color": "#333333", "parse_math": False}
@@ -73,7 +75,7 @@ def show(
         add_caption(figure, caption)
     png = render(figure)
     if folder is not None:
-        figure.set_layout_engine("none")  # the PDF keeps the layout just found
+        figure.set_layout_engine(None)  # the PDF keeps the layout just found
         folder = as_path("folder", folder)
         write_whole(folder / f"{name}.png", png)
         write_whole(folder / f"{name}.pdf", render(figure, "pdf"))

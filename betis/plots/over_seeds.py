@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from betis.plots.figures import subplots
 from betis.plots.panels import rounded
-from betis.plots.style import BLUE, COLOURS, MARKERS, METHOD_COLOURS
+from betis.plots.style import COLOURS, GREEN, MARKERS, METHOD_COLOURS
 from betis.scores import interval
 from betis.support.checks import check_columns
 
@@ -67,7 +67,7 @@ def dots(runs: pd.DataFrame, titles: Mapping[str, str], by: str) -> tuple[Figure
             known = [
                 colour for name, colour in METHOD_COLOURS.items() if str(label).startswith(name)
             ]
-            axes.errorbar(mean, -place, xerr=half, fmt="o", markersize=8, color=[*known, BLUE][0])
+            axes.errorbar(mean, -place, xerr=half, fmt="o", markersize=8, color=[*known, GREEN][0])
         axes.set_yticks(-np.arange(rows.ngroups), [str(label) for label, _ in rows])
         low, high = axes.get_xlim()
         axes.set(title=title, xlabel=column, ylim=(0.4 - rows.ngroups, 0.6))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.patches import StepPatch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from numpy.typing import ArrayLike
 
@@ -19,6 +20,7 @@ from betis.plots.style import (
     PURPLE,
     STATE_COLOURS,
     STATE_LABELS,
+    STATE_WORDS,
     ordered,
 )
 from betis.support.arrays import Floats
@@ -117,8 +119,9 @@ def beliefs(axes: Axes, probabilities: ArrayLike, title: str) -> None:
     tops = rounded(np.cumsum(np.asarray(probabilities)[:, [3, 4, 2, 1, 0, 5]], axis=1))
     edges, bottom = np.arange(len(tops) + 1) - 0.5, np.zeros(len(tops))
     for top, state in zip(tops.T, [3, 4, 2, 1, 0, 5], strict=True):
-        look: dict[str, Any] = {"color": STATE_COLOURS[state], "label": STATE_LABELS[state]}
-        axes.stairs(top, edges, baseline=bottom, fill=True, **look)
+        look: dict[str, Any] = {"color": STATE_COLOURS[state], "baseline": bottom}
+        look["label"] = f"{STATE_LABELS[state]}: {STATE_WORDS[state]}"
+        axes.add_artist(StepPatch(top, edges, linewidth=0, **look))  # `stairs` is far slower
         bottom = top
     axes.set(title=title, xlabel="day", ylim=(0, 1), xlim=(edges[0], edges[-1]))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable
 from contextvars import ContextVar
 from functools import wraps
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import matplotlib.colors
 import matplotlib.style
@@ -28,15 +28,16 @@ COLOURS = [BLUE, GREEN, "#8C6D31", GREY, "#332288", "#999933"]
 MARKERS = "os^Dv<"
 STATE_COLOURS = ["#DDDDDD", SKY, ORANGE, RED, PURPLE, "#555555"]
 STATE_LABELS = ["S", "S$_\\mathrm{fa}$", "E", "I", "I$_\\mathrm{a}$", "R"]
+STATE_WORDS = ["susceptible", "other illness", "exposed", "symptomatic", "asymptomatic", "removed"]
 FILTER_NAMES = {"betis": "BETIS", "pair": "pair filter", "exact": "exact filter"}
 METHOD_COLOURS = {
-    **dict.fromkeys(["BETIS", "betis"], BLUE),
-    **dict.fromkeys(["pair filter", "pair"], GREEN),
-    **dict.fromkeys(["Rogan-Gladen", "contact count", "contacts"], COLOURS[2]),
-    **dict.fromkeys(["reports at their word", "at random", "random"], GREY),
-    **dict.fromkeys(["sampler", "hindsight"], COLOURS[4]),
-    **dict.fromkeys(["own reports", "symptoms"], COLOURS[5]),
-    **dict.fromkeys(["exact filter", "none"], "black"),
+    "BETIS": BLUE,
+    "pair filter": GREEN,
+    **dict.fromkeys(["Rogan-Gladen", "contact count", "contact tracing"], COLOURS[2]),
+    **dict.fromkeys(["reports at their word", "at random"], GREY),
+    "sampler": COLOURS[4],
+    **dict.fromkeys(["own reports", "by symptoms"], COLOURS[5]),
+    **dict.fromkeys(["exact filter", "no tests"], "black"),
 }
 
 STYLE = {
@@ -63,14 +64,15 @@ STYLE = {
 
 def ordered(count: int, palette: str = "YlGnBu") -> list[str]:
     """Colours from light to dark, for values that have an order."""
-    shades = matplotlib.colormaps[palette](np.linspace(1, 0.4, count)[::-1])
+    shades = matplotlib.colormaps[palette](np.linspace(0.88, 0.36, count)[::-1])
     return [matplotlib.colors.to_hex(shade) for shade in shades]
 
 
+Method = TypeVar("Method", bound=Callable[..., Any])
 IN_STYLE = ContextVar("in_style", default=False)
 
 
-def in_style(method: Callable[..., Any]) -> Callable[..., Any]:
+def in_style(method: Method) -> Method:
     """`method`, run with matplotlib's defaults and STYLE. The user's settings return after it."""
 
     @wraps(method)
@@ -84,7 +86,7 @@ def in_style(method: Callable[..., Any]) -> Callable[..., Any]:
         finally:
             IN_STYLE.reset(token)
 
-    return styled
+    return cast(Method, styled)
 
 
 class StyledFigure(Figure):

@@ -60,7 +60,7 @@ class Page:
     def show(self, figure: Figure, name: str, caption: str, setting: str | None = None) -> None:
         """Display the figure and save it, with its caption, its setting and any changed values."""
         changed = f"Unlike the paper: {self._differences}." if self._differences else ""
-        footer = f"{setting or self.setting()} {changed or 'Otherwise as in the paper.'}"
+        footer = f"{setting or self.setting()} {changed or 'Other parameters as in the paper.'}"
         if not figure.legends and any(axes.get_legend_handles_labels()[1] for axes in figure.axes):
             plots.legend(figure)
         plots.show(figure, name, self._folder, f"{caption}\n{footer}")

@@ -1,6 +1,7 @@
 """The town of Appendix B: people on a unit square, who now and then jump to a random place."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from math import pi
 
 import numpy as np
@@ -11,6 +12,8 @@ from betis.support.arrays import Ints
 from betis.support.checks import check_number, check_probability, check_type, check_whole
 from betis.support.machine import check_memory
 from betis.support.streams import Stream, generator
+
+KEPT_PAIRS = 2_000_000  # per town, by `days_found`
 
 
 @dataclass(frozen=True)
@@ -52,12 +55,19 @@ def check_fits(town: Town, days_kept: int = 0, bytes_per_person: float = 1) -> N
     )
 
 
+@lru_cache(maxsize=2)
+def days_found(town: Town, seed: int) -> dict[int, Ints]:
+    """The contacts of the last towns' first days. A sweep runs one seed under many settings."""
+    return {}
+
+
 class Movement:
     """Where everyone stands today, `positions` (population, 2), and who has just `moved` there."""
 
     def __init__(self, town: Town, seed: int) -> None:
         check_fits(town)
         self.town, self.ids = town, pd.RangeIndex(town.population)
+        self._seed, self._day = seed, 0
         self._rng = generator(seed, Stream.MOVEMENT)
         self.positions = self._rng.random((town.population, 2))
         self.moved = np.ones(town.population, dtype=bool)
@@ -70,11 +80,19 @@ class Movement:
 
     def next_day(self) -> tuple[Ints, None]:
         """Equation (1): the pairs within d_inf, shape (m, 2), without weights. Then people move."""
+        found = days_found(self.town, self._seed)
+        self._contacts = found[self._day] if self._day in found else self._search()
+        if (self._day + 1) * (len(self._contacts) + 100) < KEPT_PAIRS:
+            found[self._day] = self._contacts
+        self._day += 1
+        self.move()
+        return self._contacts.copy(order="K"), None
+
+    def _search(self) -> Ints:
+        """Only the contacts of those who have moved can have changed."""
         from betis.world.neighbours import contacts_of_movers
 
         lasting = pairs.to_keys(*pairs.without(self._contacts, self.moved).T)
         new = np.sort(contacts_of_movers(self.positions, self.moved, float(self.town.d_inf)))
         # The stable sort notices two sorted runs, and only merges them.
-        self._contacts = pairs.from_keys(np.sort(np.concatenate([lasting, new]), kind="stable"))
-        self.move()
-        return self._contacts, None
+        return pairs.from_keys(np.sort(np.concatenate([lasting, new]), kind="stable"))

@@ -112,7 +112,7 @@ def test_users_and_days_known_from_reports_only_are_kept_and_pointed_out(estimat
 def test_a_skipped_report_that_hides_a_case_is_pointed_out(estimate, file):
     tests = file("day,user,result\n2021-03-01,007,+\n2021-03-01,007,Inconclusive\n", "t.csv")
     options = {"reports": REPORTS + "2021-03-03,007,covid\n"}
-    assert "1 silent days between" in estimate("--tests", tests, **options)[1]
+    assert "1 of the silent days lie between" in estimate("--tests", tests, **options)[1]
     _, out, _ = estimate("--tests", tests, "--colds", "susceptible", **options)
     assert "inconclusive results: 1" in out and "symptoms of '007' on day 2021-03-03" in out
     assert "impossible" not in estimate("--tests", tests, "--no-report", "unknown", **options)[1]

@@ -1,4 +1,5 @@
 import tracemalloc
+import warnings
 from dataclasses import replace
 from itertools import combinations
 
@@ -111,3 +112,11 @@ def test_in_the_papers_town():
 
     mean = betis.sweep(measure, seed=range(101, 105)).mean()
     assert mean["found"] >= 0.8 and mean["loss"] <= 0.06 and mean["apart"] < 0.075
+
+
+def test_a_given_start_is_used_and_left_alone(outbreak):
+    seen, start = outbreak.observe(1), outbreak.states.copy()
+    with warnings.catch_warnings(action="ignore", category=betis.MixingWarning):
+        cold, warm = (betis.hindsight(seen, outbreak.model, 2, start=s) for s in (None, start))
+    assert scores.log_loss(warm, outbreak) < scores.log_loss(cold, outbreak)
+    assert np.array_equal(start, outbreak.states)

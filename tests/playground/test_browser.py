@@ -48,7 +48,7 @@ def test_moving_a_slider_changes_the_plot(lab):
     assert chromium, "install Chromium, or set CHROMIUM to its path"
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
-        page = browser.new_page(viewport={"width": 1400, "height": 1700})
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.goto(lab)
         expect(page.locator(".jp-RenderedImage img").first).to_be_visible(timeout=60_000)
         page.screenshot(path=SHOTS / "1_before_running.png")
@@ -69,6 +69,10 @@ def test_moving_a_slider_changes_the_plot(lab):
             page.mouse.move(box["x"] - 40, box["y"], steps=4)
             page.mouse.up()
             expect(picture).not_to_have_attribute("src", source, timeout=60_000)
-            expect(page.get_by_text("Outbreak: 10,000 people")).to_be_visible(timeout=60_000)
+            expect(page.get_by_text("Outbreak: 10,000 people")).to_be_attached(timeout=60_000)
             assert picture.screenshot() != pixels
+            picture.evaluate("picture => picture.scrollIntoView({block: 'end'})")
+            if label == "day":
+                expect(slider).to_be_in_viewport(ratio=0.9)
+                expect(picture).to_be_in_viewport(ratio=0.9)
             page.screenshot(path=SHOTS / f"3_moved_{label}.png")

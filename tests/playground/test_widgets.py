@@ -1,7 +1,10 @@
+import io
+
 import pytest
+from PIL import Image
 
 import betis
-from betis.playground import Playground, Scene
+from betis.playground import Playground, Scene, pictures
 
 
 @pytest.fixture(scope="module")
@@ -56,3 +59,8 @@ def test_an_impossible_setting_is_explained():
     playground = Playground(Scene(betis.Model(p_initial=0.9), betis.Town(50), days=3))
     playground.controls["alpha"].value = 0.5
     assert "exceeds 1" in playground.status.value
+
+
+def test_the_animation_has_a_frame_for_each_day_shown(playground):
+    with Image.open(io.BytesIO(pictures.animation(playground.scene, frames=3))) as gif:
+        assert gif.n_frames == 3

@@ -3,6 +3,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import betis
 from betis import plots
 
 
@@ -67,7 +68,7 @@ def test_beliefs_stack_each_state_in_its_colour(axes):
     plots.beliefs(axes, [belief], "title")
     for patch in axes.patches:
         top, _, bottom = patch.get_data()
-        state = plots.STATE_LABELS.index(patch.get_label())
+        state = plots.STATE_LABELS.index(patch.get_label().split(":")[0])
         assert top - bottom == pytest.approx(belief[state])
         assert matplotlib.colors.same_color(patch.get_facecolor(), plots.STATE_COLOURS[state])
     assert len(axes.patches) == 6
@@ -76,3 +77,45 @@ def test_beliefs_stack_each_state_in_its_colour(axes):
 def test_state_diagram(axes):
     plots.state_diagram(axes)
     assert {text.get_text() for text in axes.texts} >= set(plots.STATE_LABELS)
+
+
+def test_the_last_digits_of_an_estimate_move_no_pixel():
+    def picture(noise):
+        figure, axes = plots.subplots()
+        plots.tracing(axes, [1, 2, 3], {"mine": np.array([1 / 3, 2.5, 444.00005]) + noise}, "title")
+        return plots.render(figure, "pdf"), list(axes.lines[1].get_ydata())
+
+    assert picture(1e-12) == picture(-1e-12)
+
+
+def test_figure_2b_says_when_none_is_identified(axes):
+    plots.identification(axes, pd.DataFrame({"actual": [3], "true": [0], "false": [0]}), "title")
+    assert "None is identified" in axes.texts[0].get_text()
+
+
+def test_cumulative(axes):
+    plots.cumulative(axes, [5, 3], {"found": [2, 0]}, "title")
+    assert drawn(axes) == {"asymptomatic users": [5, 8], "found": [2, 2]}
+    assert axes.texts[0].get_text() == "25%"
+
+
+def test_curves_and_dots():
+    runs = pd.DataFrame({"x": [0, 0, 1, 1], "y": [-1, -3, 4, 6], "by": "BETIS"})
+    _, [axes] = plots.curves(runs, "x", {"y": "title"}, "by")
+    assert drawn(axes) == {"BETIS": [-2, 5]} and axes.get_ylim()[0] < -2
+    assert axes.lines[0].get_color() == plots.METHOD_COLOURS["BETIS"]
+    _, [axes] = plots.dots(runs, {"y": "title"}, "x")
+    assert [line.get_xdata()[0] for line in axes.lines] == [-2, 5]
+
+
+def test_ordered_colours_get_darker():
+    lightness = [sum(matplotlib.colors.to_rgb(colour)) for colour in plots.ordered(5)]
+    assert lightness == sorted(set(lightness), reverse=True)
+
+
+def test_story_and_tree():
+    _, (left, right) = plots.subplots(1, 2)
+    plots.story(left, betis.Observations([[], [(0, 1)]], [[0, 0], [0, 2]]), ["Ada", "Ben"])
+    assert left.collections[2].get_offsets().tolist() == [[1, 1]] and len(left.lines) == 1
+    plots.tree(right, {7: 2, 9: 5}, {7: [-1], 9: [7]}, [7, 9], "title")
+    assert [(arrow.xyann, arrow.xy) for arrow in right.texts] == [((2, 0), (5, 1))]

@@ -115,6 +115,7 @@ def test_init_copies_the_workbook_and_keeps_a_students_work(command, file, tmp_p
     code, out, _ = command("init", "my class")
     assert code == 0 and "01_tracing.ipynb" in out and mine.read_text() == "my work"
     assert files_in(tmp_path / "my class" / "params") == files_in(ROOT / "params")
+    assert files_in(tmp_path / "my class" / "docs") == files_in(ROOT / "docs")
     assert len(list(mine.parent.iterdir())) == len(list(ROOT.glob("notebooks/[0-9]*.ipynb")))
 
 

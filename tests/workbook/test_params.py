@@ -1,8 +1,8 @@
 import pytest
 
 from betis.workbook import params
-from betis.workbook.figures import density_note
 from betis.workbook.keys import KEYS
+from betis.workbook.params import density_note
 from tests.reference import ROOT
 
 TEXT = (
@@ -42,6 +42,7 @@ def test_an_empty_set_is_the_papers(file, text):
         ("population: 1e9", "population 1,000,000,000"),
         ("population: 300000\nd_inf: 0.7", "GB of memory"),
         ("p_initial: 1", "p_initial"),
+        ("colds: everyone", "colds must be one of susceptible, anyone"),
         ("contacts_file: nowhere.csv", "contacts_file: there is no file"),
     ],
 )

@@ -117,3 +117,18 @@ def test_short_representations_and_tables(outbreak):
     assert outbreak.model.to_frame().loc["delta", "value"] == 0.25
     row = posterior.to_frame().set_index(["day", "user"]).loc[20, 7]
     assert row.tolist() == [*posterior.probabilities[20, 7], posterior.risk[20, 7]]
+
+
+def test_a_rerun_is_the_same_whatever_was_done_to_the_first():
+    model, town = betis.Model(), betis.Town(300, 0.05)
+    for day in betis.simulate(model, town, days=4, seed=77).contacts:
+        day[:] = 0
+    longer = betis.simulate(model, town, days=8, seed=77)
+    for positions, contacts in zip(longer.positions, longer.contacts, strict=True):
+        assert list(map(tuple, contacts)) == sorted(KDTree(positions).query_pairs(town.d_inf))
+
+
+def test_the_reproduction_number():
+    states = np.array([[3, 0, 0, 4], [3, 2, 0, 5], [5, 3, 2, 5]])
+    outbreak = betis.Outbreak(betis.Model(), None, 1, states, [], pd.RangeIndex(4))
+    assert outbreak.reproduction_number(0, 2) == pytest.approx(2 / 3 / 0.25)

@@ -25,32 +25,28 @@ def run_chain(
     histories: Ints,
     epsilon: Floats,
     p_outside: float,
-    sweeps: int,
+    numbers: range,
     rng: np.random.Generator,
     progress: Any,
 ) -> Tally:
-    """The means over `sweeps` sweeps from these `histories`, after half as many to settle in."""
+    """Sweep the `histories`, in place, and return the means. Negative `numbers` only settle in."""
     from betis.filters.hindsight.sweep import sweep  # loads Numba
 
     tally = Tally(
         np.zeros((*histories.shape, 6)), np.zeros(len(met.other)), np.zeros(len(histories))
     )
-    nonusers, settling = epsilon, settling_sweeps(sweeps)
-    for number in range(-settling, sweeps):
+    nonusers = epsilon
+    for number in numbers:
         if number == 0:
             for sums in tally:
                 sums[:] = 0
         # Where nobody is infected from outside, no one user can leave a chain of infections.
         # So at first a few may be, and fewer with each sweep.
-        leak = 10.0 ** np.interp(number, [-settling, 0], [-2, -7]) if number < 0 else 1e-12
+        leak = 10.0 ** np.interp(number, [numbers.start, 0], [-2, -7]) if number < 0 else 1e-12
         outside = np.clip(1 - (1 - nonusers) * (1 - p_outside), leak, 1 - 1e-9)
         counts = sweep(steps, met, outside, histories, rng.random(histories.shape), tally)
         nonusers = rescaled(epsilon, counts[0] * (nonusers / outside).clip(0, 1), counts[1])
         progress.update()
     for sums in tally:
-        sums /= sweeps
+        sums /= numbers.stop
     return tally
-
-
-def settling_sweeps(sweeps: int) -> int:
-    return max(sweeps // 2, 2)

@@ -63,7 +63,7 @@ def steps_of(seen: Observations, model: Model, prior: Floats) -> Steps:
     likelihood *= (
         negative ** (found // base % base)[:, None] * positive ** (found // base**2)[:, None]
     )
-    which = evidence.reshape(digits.shape).astype(np.int32)
+    which = evidence.reshape(digits.shape).astype(np.uint32)
     start, likelihood = np.ascontiguousarray(start), np.maximum(likelihood, UNLIKELY**3)
     infected = np.vstack([infected, spared[E:]])
     possible = spared + infected > 0
@@ -72,7 +72,7 @@ def steps_of(seen: Observations, model: Model, prior: Floats) -> Steps:
         spared[possible],
         infected[possible],
     )
-    return Steps(kind, is_infectious(kind), start, *moves, likelihood, which)
+    return Steps(kind.astype(np.uint8), is_infectious(kind), start, *moves, likelihood, which)
 
 
 def contacts_of(seen: Observations, model: Model) -> Contacts:
@@ -84,4 +84,4 @@ def contacts_of(seen: Observations, model: Model) -> Contacts:
     order = np.argsort(slots, kind="stable")
     first = np.r_[0, np.bincount(slots, minlength=seen.reports.size).cumsum()]
     spares = np.maximum((1 - model.beta) ** weights, 1e-9)  # a certain infection would freeze
-    return Contacts(first, met[:, ::-1].ravel()[order], spares[order // 2])
+    return Contacts(first, met[:, ::-1].ravel()[order].astype(np.uint32), spares[order // 2])

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -9,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from betis.filters.base import ImpossibleReportWarning
 from betis.filters.betis import BetisFilter
-from betis.filters.hindsight.chain import run_chain, settling_sweeps
+from betis.filters.hindsight.chain import run_chain
 from betis.filters.hindsight.evidence import UNLIKELY, Contacts, Steps, Tally, contacts_of, steps_of
 from betis.filters.posterior import Posterior
 from betis.model import I_A, E, I, Model
 from betis.observations import Observations
-from betis.support.arrays import Floats, Ints
+from betis.support.arrays import Floats, Ints, as_array, as_indices
 from betis.support.checks import check_probability, check_type, check_whole
 from betis.support.machine import check_memory
 from betis.support.streams import Stream, generator
@@ -36,12 +37,12 @@ class Hindsight(Posterior):
     p_source: Floats  # (users,): the probability of that source, if the user was infected at all
     disagreement: float  # between the chains on who is in E or I_A: from 0, none, to 1
 
-    @property
+    @cached_property
     def p_infected(self) -> Floats:
         """The probability of ever having been infected, shape (users,)."""
         return np.asarray(self.probabilities[-1, :, E:].sum(axis=1).clip(0, 1))
 
-    @property
+    @cached_property
     def day(self) -> Ints:
         """The most likely first day in E, (users,). 0 stands for that day or earlier."""
         by_then = self.probabilities[:, :, E:].sum(axis=2)
@@ -62,8 +63,14 @@ def hindsight(
     seed: int = 1,
     prior: ArrayLike | None = None,
     p_outside: float = 0.0,
+    *,
+    start: ArrayLike | None = None,
 ) -> Hindsight:
-    """Each user's state on each day, given all of `seen`. Each chain averages `sweeps` sweeps."""
+    """Each user's state on each day, given all of `seen`. Each chain averages `sweeps` sweeps.
+
+    Where nobody is infected from outside the data, chains can stick; a small `p_outside` helps.
+    Given states to `start` from, (days, users), both chains start there and skip the settling in.
+    """
     check_type("seen", seen, Observations)
     check_whole("sweeps", sweeps, 1)
     check_probability("p_outside", p_outside)
@@ -73,10 +80,16 @@ def hindsight(
     steps, met = steps_of(seen, model, belief.probabilities), contacts_of(seen, model)
     gloomy, epsilon = first_guess(seen, belief)
     starts = [np.zeros_like(gloomy), gloomy]  # nobody is infected; BETIS's overestimate
-    with progress_bar(2 * (sweeps + settling_sweeps(sweeps)), "sweep") as progress:
+    numbers = range(-max(sweeps // 2, 2), sweeps)
+    if start is not None:
+        states = as_indices("start", as_array("start", start, seen.reports.shape), 6)
+        starts, numbers = [states.T.astype(np.int8, order="C") for _ in starts], range(sweeps)
+    with progress_bar(2 * len(numbers), "sweep") as progress:
         one, other = (
-            run_chain(steps, met, start, epsilon, p_outside, sweeps, rng, progress)
-            for start, rng in zip(starts, generator(seed, Stream.HINDSIGHT).spawn(2), strict=True)
+            run_chain(steps, met, histories, epsilon, p_outside, numbers, rng, progress)
+            for histories, rng in zip(
+                starts, generator(seed, Stream.HINDSIGHT).spawn(2), strict=True
+            )
         )
     silent = np.array([tally.states[:, :, E] + tally.states[:, :, I_A] for tally in (one, other)])
     disagreement = float(np.abs(silent[0] - silent[1]).sum() / (silent.sum() + 1))
@@ -84,7 +97,7 @@ def hindsight(
         advice = f"The two chains disagree by {disagreement:.0%}; try more sweeps than {sweeps}."
         warnings.warn(advice, MixingWarning, stacklevel=2)
     mean = Tally(*((a + b) / 2 for a, b in zip(one, other, strict=True)))
-    if left_out := impossible(steps, gloomy):
+    if left_out := impossible(steps, starts[1]):
         said = f"{left_out:,} reports or tests are impossible under the model, and were left out."
         warnings.warn(said, ImpossibleReportWarning, stacklevel=2)
     probabilities, sources = mean.states.transpose(1, 0, 2), likely_sources(met, mean, seen.days)

@@ -52,11 +52,12 @@ def look_ahead(user: int, steps: Steps, escape: Floats, odds: Floats) -> tuple[F
     for day in range(days - 1, -1, -1):
         total = 0.0
         for s in range(n):
-            ahead[day, s] = onward[day, s] * likelihood[evidence[user, day], s]
-            ahead[day, s] *= odds[day] if infectious[s] else 1.0
+            weight = likelihood[evidence[user, day], s] * (odds[day] if infectious[s] else 1.0)
+            ahead[day, s] = max(onward[day, s] * weight, 1e-200)
             total += ahead[day, s]
-        for s in range(n):
-            ahead[day, s] = max(ahead[day, s] * (1 / total), 1e-150)
+        if not 1e-20 < total < 1e20:  # seldom, since scaling every day would be slow
+            for s in range(n):
+                ahead[day, s] /= total
         for m in range(len(moves) if day else 0):
             p = spared[m] * escape[day - 1] + infected[m] * (1 - escape[day - 1])
             onward[day - 1, moves[m, 0]] += p * ahead[day, moves[m, 1]]
@@ -82,7 +83,7 @@ def redraw(
         history[day] = kind[state]
         for s in range(len(kind)):
             chances[day, kind[s]] += belief[s]
-            before[s], belief[s] = belief[s] / onward[day, s], 0.0
+            before[s], belief[s] = belief[s] * (1 / onward[day, s]), 0.0
         if day + 1 < len(luck):
             today, left = state, luck[day + 1] * onward[day, state]
             for m in range(len(moves)):
