@@ -24,6 +24,7 @@ def read_cases(path: Source, **options: Any) -> pd.DataFrame:
     """
     table = open_table(path, FIELDS, Options(**options)).filled("user")
     users, [user] = cells.ids(table, "user")
+    ids_are_sound = not table.problems
     cases, kinds = pd.DataFrame({"user": users[user]}), set()
     for name in "onset", "end":
         known = ~table.columns[name].holds(NO_VALUE)
@@ -42,9 +43,7 @@ def read_cases(path: Source, **options: Any) -> pd.DataFrame:
         early = (cases["end"] < cases["onset"]).fillna(False).to_numpy(dtype=bool)
         table.problem(early, "the end lies before the onset")
     table.note_left_out(repeated := cases.duplicated().to_numpy(), "repeated rows")
-    if (
-        twice := cases.duplicated("user").to_numpy() & ~repeated
-    ).any() and "user" in table.headings:
+    if (twice := cases.duplicated("user").to_numpy() & ~repeated).any() and ids_are_sound:
         cause = "is listed again with other days, and nobody is infected twice in this model"
         table.problem(twice, f"user {table.first('user', twice)} {cause}; keep one")
     table.refuse_if_problems()

@@ -64,7 +64,7 @@ def test_means_reference_percent_and_legend(axes):
 
 
 def test_beliefs_stack_each_state_in_its_colour(axes):
-    belief = np.arange(6) / 15
+    belief = [0.05, 0.1, 0.15, 0.2, 0.24, 0.26]
     plots.beliefs(axes, [belief], "title")
     for patch in axes.patches:
         top, _, bottom = patch.get_data()
