@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
-from betis.plots.style import StyledAxes, new_figure
+from betis.plots.style import StyledAxes, in_style, new_figure
 from betis.support.checks import check_choice, check_type, check_whole
 from betis.support.files import PathLike, as_path, write_whole
 
@@ -35,8 +35,12 @@ def legend(figure: Figure, columns: int = 6) -> None:
     figure.legend(entries.values(), list(entries), loc="outside lower center", ncols=columns)
 
 
+@in_style
 def add_caption(figure: Figure, caption: str) -> None:
     """Write `caption` below the figure, so that it goes wherever the picture goes."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     for key in figure.legends:  # or it would follow the edge of the picture down
         key.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
     width = int(12.6 * figure.get_figwidth())

@@ -1,15 +1,18 @@
 """`betis book`: the notebooks, the manual and an API reference as a site that needs no network."""
 
+import html
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
-from html import escape
 from importlib.util import find_spec
 from pathlib import Path
 
+import nbformat
+
 from betis.support.checks import InputError
-from betis.workbook import reference
+from betis.workbook import executed, reference
 from betis.workbook.figures import run_all
 from betis.workbook.location import SHIPPED, find_workbook, notebooks_in
 from betis.workbook.params import differences, load
@@ -22,7 +25,9 @@ SETTINGS = {
     "html_theme": TOOLS[2],
     "html_static_path": ["static"],
     "html_css_files": ["book.css"],
+    "author": "",
     "html_show_copyright": False,
+    "html_show_search_summary": False,  # a browser may not fetch them from a folder
     "html_context": {"default_mode": "light"},
     "exclude_patterns": ["jupyter_execute"],
     "myst_enable_extensions": ["dollarmath"],
@@ -32,9 +37,13 @@ SETTINGS = {
 }
 CSS = """
 .cell_output table.dataframe { display: block; overflow-x: auto; white-space: nowrap; }
+.bd-content .cell_output table.dataframe :is(td, th) { padding: 0.15em 0.5em; font-size: 0.8rem; }
+.bd-article table.table { font-size: 0.9rem; }
 .bd-article table.table td { min-width: 6.5em; }
-.highlight-text pre, .highlight-python pre { white-space: pre-wrap; }
-.bd-article code.literal { overflow-wrap: anywhere; }
+.bd-article pre { font-size: 0.74rem; }
+.bd-article span.math { display: inline; overflow: visible; }
+#api-reference pre, .cell_output pre { white-space: pre-wrap; }
+.bd-article :is(code.literal, h3, h4) { overflow-wrap: anywhere; }
 """
 INDEX = """# BETIS: a workbook
 
@@ -51,6 +60,21 @@ def contents(caption: str, *patterns: str) -> str:
     return "\n```{toctree}\n" + "\n".join(options) + "\n```\n"
 
 
+def dress(path: Path) -> None:
+    """Number the title, fold the parameters away, and pass on each figure's alt text."""
+    notebook = executed.read(path)
+    for cell in notebook.cells[:1]:
+        cell.source = re.sub("^# ", f"# {path.name[:2]} ", cell.source)
+    for cell in executed.tagged(notebook, "parameters"):
+        cell.metadata.tags.append("hide-input")
+        cell.metadata.mystnb = {"code_prompt_show": "Show the parameters"}
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
+                cell.metadata.mystnb = {"image": {"alt": html.unescape(alt)}}
+    nbformat.write(notebook, path)
+
+
 def gather(source: Path, params: Path | None) -> list[str]:
     """Put the notebooks, manual and sets into `source`. Returns what differs from the paper."""
     workbook, parameters = find_workbook(), load(*filter(None, [params]))
@@ -65,6 +89,8 @@ def gather(source: Path, params: Path | None) -> list[str]:
     if params:
         run_all(notebooks_in(workbook), parameters, results := source.parent / "results")
         shutil.copytree(results / "notebooks", source / "notebooks", dirs_exist_ok=True)
+    for path in notebooks_in(source):
+        dress(path)
     return differences(parameters)
 
 
@@ -81,11 +107,12 @@ def make_book(params: Path | None, out: Path | None) -> None:
         changed, heading, theme = ", ".join(gather(source, params)), "", {}
         if changed:
             heading = f"**The results in this book differ from the paper's setting:** `{changed}`."
-            theme["announcement"] = escape(f"Unlike the paper: {changed}")
+            theme["announcement"] = html.escape(f"Unlike the paper: {changed}")
         index = INDEX.format(heading=heading) + contents("Notebooks", "notebooks/*")
         settings = SETTINGS | {"html_theme_options": theme}
         files = {
-            "index.md": index + contents("Manual", "docs/*", "reference"),
+            "index.md": index
+            + contents("Manual", "docs/teaching", "docs/parameters", "docs/*", "reference"),
             "reference.md": reference.page(),
             "conf.py": "".join(f"{key} = {value!r}\n" for key, value in settings.items()),
             "static/book.css": CSS,
