@@ -128,15 +128,17 @@ def screen(
     max_pool: int = 32,
     dilution: float = 0.0,
     feedback: bool = False,
+    model: Model | None = None,
 ) -> Screening:
     """Each day, pool and test the users without symptoms whose risk is highest.
 
     `max_pool=1` gives single tests. With `feedback`, results go to the filter, each as if from a
-    single test, and known cases are not tested again. Nobody isolates.
+    single test, and known cases are not tested again. Nobody isolates. Give the `model` if `seen`
+    was observed with another than the outbreak's.
     """
     check_whole("budget", budget)
     check_whole("max_pool", max_pool, 1)
-    states, model = true_states(outbreak, seen), outbreak.model
+    states, model = true_states(outbreak, seen), model or outbreak.model
     belief = filter_class(method)(model, seen.users, seen.nonuser_contacts)
     known, positive = np.zeros(seen.users, dtype=bool), np.zeros(states.shape, dtype=bool)
     tests, covered = np.zeros((2, seen.days), dtype=int)

@@ -1,4 +1,4 @@
-"""How good an estimate is. These are the only functions that see both posterior and truth.
+"""How good an estimate is. Here the posterior meets the truth.
 
 A ratio whose denominator is zero, as in an outbreak without cases, is NaN: not defined.
 """

@@ -28,7 +28,7 @@ budgets: [25, 50, 100]              # tests a day; the largest is the one that c
 method: betis                       # the filter: betis (the paper's) or pair
 
 # The runs.
-days: 100
+days: 100             # the length of an outbreak
 seed: 1               # the outbreak in the figures
 seeds: 20             # how many outbreaks, from `seed` on, stand behind each mean
 grid_seeds: 6         # the same for the costly sweeps that go beyond the paper
@@ -42,11 +42,11 @@ sensitivity: 1        # a test of an infectious person is positive
 specificity: 1        # a test of anyone else is negative
 max_pool: 32          # the most samples in one pool
 dilution: 0           # the share of sensitivity lost each time a pool doubles
-loop_days: 120
+loop_days: 120        # the length of an outbreak under isolation
 loop_budget: 20       # tests a day for the isolation policies
-loop_budgets: [10, 20, 40, 100]
+loop_budgets: [10, 20, 40, 100]  # the budgets that notebook 10 compares
 delay: 0              # days until a result is known
-isolation_days: 10
+isolation_days: 10    # how long a positive user isolates
 compliance: 1         # a user who tests positive isolates
 
 # Beyond the paper: your own data (notebook 11, and `betis estimate` for p_outside).

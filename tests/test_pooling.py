@@ -34,3 +34,9 @@ def test_screening_keeps_to_its_budget(outbreak, feedback):
     assert (single.tests == 20).all() and pooled.tests.max() <= 20
     assert pooled.covered.sum() > 2 * single.covered.sum()
     assert pooled.share_of_days > single.share_of_days > 0
+
+
+def test_screening_reads_the_reports_with_the_model_given(outbreak):
+    seen = outbreak.observe(model=(contrary := betis.Model(p_fa=0.9, p_tp=0.1)))
+    told, untold = (pooling.screen(outbreak, seen, budget=20, model=m) for m in (contrary, None))
+    assert told.share_of_days > 1.5 * untold.share_of_days

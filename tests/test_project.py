@@ -78,7 +78,7 @@ def test_notebooks_declare_the_papers_values_and_use_every_key():
 
 def test_the_readme_table_is_the_reports():
     cells = NOTEBOOKS["07_replication_report.ipynb"].cells
-    computed = cells[-1].outputs[0].data["text/markdown"]
+    computed = cells[-2].outputs[0].data["text/markdown"]
     assert FINDINGS.findall(text("README.md")) == FINDINGS.findall(cells[0].source) == [computed]
     verdicts = [
         re.findall(r"(?m)^\| (.+?) \| \*\*(.+?)\*\*", table)

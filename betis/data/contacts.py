@@ -69,7 +69,7 @@ def read_contacts(
     minutes = minutes_together(table, rule, duration_unit, guessed)
     times = steps_of_haslemere(table) if format == "haslemere" else read_times(table, "day", "time")
     table.refuse_if_problems()
-    table.columns.clear()  # a large file's texts are most of the memory in use
+    table.columns.clear()  # makes room for the sorting
 
     nobody = placeholders(table, names, a, b)
     met = add_up(table, rule, times, a, b, minutes, keep)

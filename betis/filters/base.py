@@ -4,27 +4,30 @@
         filter.update(reports)       # today's evidence; now read filter.probabilities
         filter.predict(contacts)     # today's contacts carry the belief to tomorrow
 
-A filter writes `_update` and `_predict`, which replace `_belief`. That has shape (6, users), so
-that `_belief[I]` is every user's probability of I.
+A new filter writes `_update` and `_predict`, as `BetisFilter` does. Each must put a new array in
+`_belief`, never change the old one. It has shape (6, users): `_belief[I]` is everyone's Pr[I].
 """
 
-import warnings
 from abc import ABC, abstractmethod
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from betis.filters.colds import Colds
+from betis.filters.inputs import (
+    ImpossibleReportWarning,
+    first_belief,
+    likelihood_of_tests,
+    warn_of_impossible,
+)
 from betis.filters.weights import Transmission
 from betis.model import I_A, I, Model
 from betis.observations import as_reports, as_tests
 from betis.support import pairs
 from betis.support.arrays import Floats, Ints, as_distribution
-from betis.support.checks import InputError, check_probability, check_type, check_whole
+from betis.support.checks import check_probability
 
-
-class ImpossibleReportWarning(UserWarning):
-    """A report or test result had probability zero under the belief, and was left out."""
+__all__ = ["Filter", "ImpossibleReportWarning"]
 
 
 class Filter(ABC):
@@ -47,17 +50,13 @@ class Filter(ABC):
         prior: ArrayLike | None = None,
         p_outside: float = 0.0,
     ) -> None:
-        check_type("model", model, Model)
-        check_whole("users", users, 1)
         check_probability("p_outside", p_outside)
-        start = as_distribution("prior", model.prior() if prior is None else prior, max_axes=2)
-        if start.shape not in [(6,), (users, 6)]:
-            raise InputError(f"prior must have shape (6,) or ({users}, 6), not {start.shape}")
+        self._belief = first_belief(model, users, prior)
         self.model, self.users, self.p_outside = model, users, p_outside
         self.nonuser_contacts = as_distribution("nonuser_contacts", nonuser_contacts)
         self.day, self.left_out, self.log_likelihood = 0, 0, 0.0
         self._transitions, self._reporting = model.transitions(), model.report_likelihood()
-        self._belief: Floats = np.broadcast_to(start, (users, 6)).T.copy()
+        # Beyond the paper. Without weights, `_beta.today` and `_beta.typical` are just beta.
         self._beta = Transmission(model.beta)
         self._colds = Colds(model, self._belief) if model.colds == "anyone" else None
         self._start()
@@ -86,9 +85,7 @@ class Filter(ABC):
             likelihood = self._reporting.take(reports, axis=1)
             self._observe(self._colds.update(likelihood) if self._colds else likelihood)
         if len(tests):
-            likelihood = np.ones((6, self.users))
-            np.multiply.at(likelihood.T, tests[:, 0], self.model.test_likelihood().T[tests[:, 1]])
-            self._observe(likelihood)
+            self._observe(likelihood_of_tests(self.model, self.users, tests))
 
     def predict(self, contacts: ArrayLike, weights: ArrayLike | None = None) -> None:
         """Time update: go to tomorrow, given today's `contacts` among users, shape (m, 2)."""
@@ -113,12 +110,7 @@ class Filter(ABC):
     def _observe(self, likelihood: Floats) -> None:
         impossible = self._update(likelihood)
         if impossible and not self.left_out:
-            warnings.warn(
-                f"A report or test on day {self.day} is impossible under the model and was left "
-                "out. So will any others be; `left_out` counts them.",
-                ImpossibleReportWarning,
-                stacklevel=3,
-            )
+            warn_of_impossible(self.day)
         self.left_out += impossible
 
     def _start(self) -> None:  # noqa: B027 (optional)
@@ -126,11 +118,14 @@ class Filter(ABC):
 
     @abstractmethod
     def _update(self, likelihood: Floats) -> int:
-        """Condition on a (6, users) likelihood. Return how many users' evidence was impossible."""
+        """Condition on a (6, users) likelihood, and add the log evidence to `log_likelihood`.
+
+        Return how many users' evidence was impossible.
+        """
 
     @abstractmethod
     def _predict(self, contacts: Ints) -> None:
-        """Carry the belief to tomorrow, given today's contacts, (m, 2)."""
+        """Carry the belief to tomorrow, given today's contacts, (m, 2). See `_epsilon`."""
 
     def __repr__(self) -> str:
         return (

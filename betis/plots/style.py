@@ -13,6 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
+from betis.filters import METHODS
+
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
     "#0072B2",
@@ -29,7 +31,8 @@ MARKERS = "os^Dv<"
 STATE_COLOURS = ["#DDDDDD", SKY, ORANGE, RED, PURPLE, "#555555"]
 STATE_LABELS = ["S", "S$_\\mathrm{fa}$", "E", "I", "I$_\\mathrm{a}$", "R"]
 STATE_WORDS = ["susceptible", "other illness", "exposed", "symptomatic", "asymptomatic", "removed"]
-FILTER_NAMES = {"betis": "BETIS", "pair": "pair filter", "exact": "exact filter"}
+FILTER_NAMES = {name: name for name in METHODS}
+FILTER_NAMES |= {"betis": "BETIS", "pair": "pair filter", "exact": "exact filter"}
 METHOD_COLOURS = {
     "BETIS": BLUE,
     "pair filter": GREEN,

@@ -9,7 +9,7 @@ from betis.choosing import choose
 from betis.filters import METHODS
 from betis.filters.posterior import Method, filter_class
 from betis.model import STATE_NAMES, E, Model
-from betis.policies.rules import NAMED, Policy
+from betis.policies.rules import NAMED, Policy, highest_risk
 from betis.policies.today import NEVER, Today
 from betis.support import pairs
 from betis.support.arrays import Ints
@@ -73,8 +73,8 @@ def intervene(
     check_probability("compliance", compliance)
     check_fits(town, days, bytes_per_person=3)
     if isinstance(policy, str) or not callable(policy):
-        check_choice("policy", policy, NAMED)
-        method, policy = policy if policy in METHODS else method, NAMED[policy]
+        check_choice("policy", policy, NAMED | METHODS)
+        method, policy = (policy, highest_risk) if policy in METHODS else (method, NAMED[policy])
 
     users = count_users(town.population, adoption)
     world = Simulation(model, town, seed=seed)

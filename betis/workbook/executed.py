@@ -62,6 +62,8 @@ def finish(notebook: NotebookNode) -> None:
         outputs, cell.outputs = cell.outputs, []
         for output in outputs:
             output.get("data", {}).pop(WIDGET, None)
+            if output.get("name") == "stderr":  # a warning starts with the path of its source
+                output.text = re.sub(r"(?m)^.*\.py:\d+: (?=\w*Warning)", "", output.text)
             if "execution_count" in output:
                 output.execution_count = count
             # Where a kernel cuts printed text into pieces depends on timing.

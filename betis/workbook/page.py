@@ -44,7 +44,8 @@ class Page:
 
     def _remark_if_dead(self) -> None:
         outbreak = simulate(self.model, self.town, 26, self._values["seed"])
-        if not (number := outbreak.reproduction_number()) > 1:
+        number = outbreak.reproduction_number()  # also low once most people have been infected
+        if not number > 1 and outbreak.ever_infected < 0.25:
             cause = f"each case infects {number:.2f} others" if number >= 0 else "no case is left"
             print(f"Note: this outbreak dies out, since {cause}. Expect few cases to measure.")
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import betis
-from betis.data.text import layout
+from betis.data.text import layout, sources
 from tests.reference import ROOT
 
 CLEAN = (
@@ -63,7 +63,8 @@ VARIANTS = {
 
 
 @pytest.mark.parametrize("name", VARIANTS)
-def test_files_as_people_save_them(file, name):
+def test_files_as_people_save_them(file, name, monkeypatch):
+    monkeypatch.setattr(sources, "CHUNK", 2)
     assert (
         rows(betis.read_contacts(file(VARIANTS[name]), min_minutes=15, max_distance=2)) == EXPECTED
     )
@@ -147,6 +148,9 @@ def test_too_many_rows_are_refused(file, monkeypatch):
         ("2021-03-04 23:30", {"timezone": "Asia/Tokyo"}, "2021-03-04"),
         ("2021-03-04 2:30 AM", {"day_start": 4}, "2021-03-03"),
         ("2021-03-04 2:30 pm", {"day_start": 4}, "2021-03-04"),
+        ("Thurs 4 Mar 2021", {}, "2021-03-04"),
+        ("2021_03_04", {}, "2021-03-04"),
+        ("13/03/70", {}, "1970-03-13"),
         ("2021-03-04", {"day_start": 4}, "2021-03-04"),
         ("03/04/2021", {"date_order": "dmy"}, "2021-04-03"),
         ("03/04/2021", {"date_order": "mdy"}, "2021-03-04"),

@@ -125,7 +125,7 @@ def test_the_executed_copy_has_one_cell_of_parameters_and_no_path(
     source = "beta = 0  # not beta = 1\ngamma, x = 0, 7\ncontacts_file = ''\nfigure_dir = None"
     threads = "os.environ['OPENBLAS_NUM_THREADS']"
     show = f"import os\nprint(beta, gamma, x, open(contacts_file).read(), {threads})"
-    workbook(WRITE, show, parameters=source)
+    workbook(WRITE + "\nimport warnings; warnings.warn('mind')", show, parameters=source)
     file("met", "data/c.csv")
     file("beta: 0.125\ncontacts_file: data/c.csv", "mine.yaml")
     assert command("figures", "--params", "mine.yaml", "--out", "out")[0] == 0
@@ -136,7 +136,7 @@ def test_the_executed_copy_has_one_cell_of_parameters_and_no_path(
         "contacts_file = '../../data/c.csv'\nfigure_dir = None"
     )
     assert last.outputs[0].text == "0.125 0.5 7 met 1\n"
-    assert tmp_path.name not in text and ".betis-" not in text
+    assert tmp_path.name not in text and ".betis-" not in text and '"UserWarning: mind' in text
 
 
 def test_a_workbook_in_a_folder_with_braces(command, workbook, tmp_path, monkeypatch):

@@ -33,3 +33,8 @@ def test_a_figure_states_its_setting_and_what_differs(tmp_path):
         "A line.\nTown of 10,000, 60% use the app; one outbreak. Unlike the paper: alpha = 0.4."
     )
     assert len(figure.legends) == 1 and (tmp_path / "mine.pdf").exists()
+
+
+def test_an_outbreak_that_is_over_quickly_is_not_called_dead(capsys):
+    Page({"population": 1000, "d_inf": 0.07})
+    assert "dies out" not in capsys.readouterr().out

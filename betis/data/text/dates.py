@@ -21,6 +21,7 @@ CLOCK = re.compile(
     r"(z|utc|gmt)?\s*(?:([-+])(\d\d):?(\d\d)?)?",
     re.IGNORECASE,
 )
+WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W*")
 ISO = re.compile(r"\d{4}-\d\d-\d\d([T ])\d\d:\d\d:\d\d(\.\d+)?(Z?)")
 UNREADABLE = "is not a number, or a date such as 2021-03-04 or 2021-03-04 15:30"
 # Days since 1970 in either order, or NaN. A number stays in `dmy`, and has an infinite `mdy`.
@@ -31,7 +32,7 @@ Stamps = NDArray[np.void]
 @lru_cache(maxsize=10_000)
 def parse_date(text: str) -> tuple[float, float]:
     """Days since 1970 if the day comes before the month, and if after. NaN where impossible."""
-    text = text.strip().removesuffix("T").removesuffix("t")
+    text = WEEKDAY.sub("", text.strip().lower().removesuffix("t").replace("_", "-"))
     short = re.search(r"(?<!\d)(\d\d?)([-/. ]) ?(\d\d?)[-/. ] ?(\d\d|\d{4})\.?,?$", text)
     try:
         # dateutil takes what is missing from a default, so two defaults must give one date.
@@ -41,6 +42,8 @@ def parse_date(text: str) -> tuple[float, float]:
         raise ValueError("is not a day in the calendar" if calendar else UNREADABLE) from None
     if date.tzinfo or date.time() != time():  # it took some digits for a time of day
         raise ValueError(UNREADABLE)
+    if date.year >= 2069 and str(date.year) not in text:  # its century would drift with the years
+        date = date.replace(year=date.year - 100)
     day = (date - datetime(1970, 1, 1)).days
     if not short or int(short[1]) == int(short[3]):
         return day, day
@@ -84,13 +87,17 @@ def parse_stamp(text: str) -> tuple[float, float, float, float]:
 def stamps(table: Table, name: str) -> Stamps:
     """One STAMP per row. pandas is far quicker, where the whole column is in one ISO spelling."""
     texts, codes = table.columns[name]
-    if iso := ISO.fullmatch(texts[0]):
-        spelling = f"%Y-%m-%d{iso[1]}%H:%M:%S{'.%f' if iso[2] else ''}{iso[3]}"
-        times = pd.to_datetime(list(texts), format=spelling, errors="coerce", cache=False)
-        if not (times.hasnans or "now" in texts or "today" in texts):  # it would read those words
-            days, clock = np.divmod(times.to_numpy("datetime64[us]").astype(np.int64), DAY * 10**6)
-            parsed = np.zeros(len(texts), STAMP)
-            parsed["dmy"] = parsed["mdy"] = days
-            parsed["clock"], parsed["offset"] = clock / 1e6, 0 if iso[3] else nan
-            return parsed[codes]
-    return table.parse(name, parse_stamp, STAMP)
+    if not (iso := ISO.fullmatch(texts[0])):
+        return table.parse(name, parse_stamp, STAMP)
+    spelling = f"%Y-%m-%d{iso[1]}%H:%M:%S{'.%f' if iso[2] else ''}{iso[3]}"
+    parsed = np.zeros(len(codes), STAMP)
+    for start in range(0, len(codes), 100_000):  # in parts, to save memory
+        part, rows = list(texts[codes[start : start + 100_000]]), parsed[start : start + 100_000]
+        times = pd.to_datetime(part, format=spelling, errors="coerce", cache=False)
+        if times.hasnans or "now" in part or "today" in part:  # pandas would read those words
+            return table.parse(name, parse_stamp, STAMP)
+        days, clock = np.divmod(times.to_numpy("datetime64[us]").astype(np.int64), DAY * 10**6)
+        rows["dmy"] = rows["mdy"] = days
+        rows["clock"], rows["offset"] = clock / 1e6, 0 if iso[3] else nan
+    del table.columns[name]  # no message will quote these texts, which fill most of the memory
+    return parsed

@@ -15,6 +15,7 @@ from betis.support.arrays import Ints
 from betis.support.checks import InputError
 from betis.support.files import open_bytes, open_text
 
+CHUNK = 500_000  # rows at a time; a text that repeats within them is kept only once
 # How each kind of file starts, and what reads it.
 OTHER_KINDS = {
     rb'(\xef\xbb\xbf)?\s*(\{\s*"|\[\s*[\[{])': ("JSON", "pandas.read_json"),
@@ -71,28 +72,39 @@ def as_column(values: pd.Series) -> Column:
     return Column(texts, codes % len(texts))
 
 
+def compact(cells: pd.Series) -> tuple[Ints, Any]:
+    codes, distinct = pd.factorize(cells.to_numpy())
+    return codes.astype(np.min_scalar_type(-len(distinct))), distinct
+
+
 def read_text(
     table: Table, path: Path, encoding: str, first_line: int, width: int
 ) -> tuple[list[Column], Ints]:
     """All cells from `first_line` on, in more than `width` columns, and the line of each row."""
     separator = r"\s+" if table.delimiter == " " else table.delimiter
-    options: dict[str, Any] = {"dtype": "category", "na_filter": False, "skip_blank_lines": False}
+    options: dict[str, Any] = {"dtype": object, "na_filter": False, "skip_blank_lines": False}
     options |= {"sep": separator, "skipinitialspace": table.delimiter in ",;|"}
     with open_text(path, encoding) as stream:
         list(islice(stream, first_line - 1))
         try:
-            cells = pd.read_csv(stream, names=range(width + 1), **options)
+            with pd.read_csv(stream, names=range(width + 1), chunksize=CHUNK, **options) as chunks:
+                parts = [[compact(cells) for _, cells in chunk.items()] for chunk in chunks]
         except pd.errors.ParserError as error:
             if (wider := re.search(r"saw (\d{1,3})\b", str(error))) is not None:
                 return read_text(table, path, encoding, first_line, int(wider[1]))
             row = re.search(r"(?:row|line) (\d+)", str(error))
             line = first_line + int(row[1]) if row else None
             raise table.error(line, "cannot be split; is a quotation mark left open?") from None
-    columns, lines = [], np.arange(first_line, first_line + len(cells), dtype=np.int32)
-    for place in list(cells):
-        column = cells.pop(place).cat
-        texts, codes = column.categories.astype(str).tolist(), column.codes.to_numpy()
-        if "\n" in "".join(texts):  # a quoted cell may run over several lines
+    columns, lines = [], first_line + np.arange(sum(len(p[0][0]) for p in parts), dtype=np.int32)
+    for pieces in zip(*parts, strict=True):
+        starts = np.cumsum([0, *(len(distinct) for _, distinct in pieces)])
+        shifted = [
+            codes + np.int32(start) for (codes, _), start in zip(pieces, starts, strict=False)
+        ]
+        codes = np.concatenate(shifted, dtype=np.int32)
+        texts = np.concatenate([distinct for _, distinct in pieces])
+        if any("\n" in "".join(distinct) for _, distinct in pieces):  # a cell of several lines
             lines[1:] += np.array([text.count("\n") for text in texts])[codes].cumsum()[:-1]
-        columns.append(Column(np.array([t.strip().strip("\x1a") for t in texts], object), codes))
+        texts[:] = [text.strip().strip("\x1a") for text in texts]
+        columns.append(Column(texts, codes))
     return columns, lines

@@ -32,7 +32,7 @@ NO_VALUE = {
 
 
 class Column(NamedTuple):
-    """Each distinct text is kept, and parsed, only once."""
+    """Rows that hold the same text mostly share it, so that it is kept and parsed only once."""
 
     texts: NDArray[np.object_]
     codes: Ints  # (rows,): which text each row holds
@@ -121,7 +121,7 @@ class Table:
             except ValueError as error:
                 causes[index] = str(error)
         for cause in sorted(set(causes) - {""}):
-            rows, others = (causes == cause)[codes], texts[causes == cause]
+            rows, others = (causes == cause)[codes], pd.unique(texts[causes == cause])
             examples = ", ".join(repr(text[:20]) for text in others[:5])
             among = f"; {len(others):,} such values, among them {examples}" * (len(others) > 1)
             self.problem(rows, f"{name} {self.first(name, rows)} {cause}{among}")
