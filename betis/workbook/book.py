@@ -43,7 +43,7 @@ CSS = """
 .bd-article pre { font-size: 0.74rem; }
 .bd-article span.math { display: inline; overflow: visible; }
 #api-reference pre, .cell_output pre { white-space: pre-wrap; }
-.bd-article :is(code.literal, h3, h4) { overflow-wrap: anywhere; }
+.bd-article :is(code.literal, h2, h3, h4) { overflow-wrap: anywhere; }
 """
 INDEX = """# BETIS: a workbook
 
