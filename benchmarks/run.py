@@ -165,6 +165,7 @@ def reading() -> Iterator[Row]:
 def alone(path: Path) -> tuple[float, float]:
     """Seconds from the kernel's being ready to the first figure, and to the end."""
     client = NotebookClient(nbformat.read(path, 4), resources={"metadata": {"path": path.parent}})
+    client.extra_arguments = ["--log-level=50"]
     cells = [c for c in client.execute().cells if "execution" in c.metadata]
     ends = [pd.Timestamp(cell.metadata.execution["shell.execute_reply"]) for cell in cells]
     start = pd.Timestamp(cells[0].metadata.execution["iopub.status.busy"])

@@ -1,5 +1,6 @@
 """Sliders for a `Scene`, with its pictures redrawn as they move."""
 
+import io
 from collections.abc import Callable
 from functools import partial
 from html import escape
@@ -84,7 +85,8 @@ class Playground(ipywidgets.VBox):  # type: ignore[misc]
 
     @in_style  # once for the whole picture, which is quicker than once for each call
     def render(self, draw: Callable[[Scene], Figure]) -> bytes:
-        return plots.render(draw(self.scene), dpi=90)
+        draw(self.scene).savefig(png := io.BytesIO(), dpi=90, pil_kwargs={"compress_level": 1})
+        return png.getvalue()
 
     def __repr__(self) -> str:
         return "<Playground: run this notebook to get the sliders>"
