@@ -71,4 +71,4 @@ class PairFilter(Filter):
         Non-users cannot be seen, so (9) is the part of the model to doubt when reports keep
         showing fewer or more cases than expected. The bounds stop a wrong model from running away.
         """
-        return float(np.clip(self._nonusers.found / self._nonusers.predicted, 0.25, 4))
+        return float(min(max(self._nonusers.found / self._nonusers.predicted, 0.25), 4))

@@ -26,6 +26,7 @@ class NonUsers:
         a, b = contacts.T
         fork = np.flatnonzero(a[:-1] == a[1:])  # consecutive contacts of one user
         keys, ends = pairs.to_keys(a, b), pairs.to_keys(b[fork], b[fork + 1])
+        ends.sort()  # which makes them quicker to look up
         self.triangles += int(np.sum(keys.take(keys.searchsorted(ends), mode="clip") == ends))
         self.wedges += len(fork)
         return self.triangles / max(self.wedges, 1)

@@ -24,7 +24,7 @@ def regroup(
 ) -> tuple[Ints, Floats, Ints, int]:
     """Merge `today`'s sorted keys with the old pairs to `keep`. A new pair starts independent.
 
-    Also counts today's pairs that met yesterday too.
+    `belief` has shape (6, users). Also counts today's pairs that met yesterday too.
     """
     new_joints = np.empty((keep.sum() + len(today), 6, 6))
     new_keys, new_apart = np.empty(len(new_joints), np.int64), np.empty(len(new_joints), np.int8)
@@ -38,7 +38,7 @@ def regroup(
             i, j = new_keys[n] >> 32, new_keys[n] & 0xFFFFFFFF
             for s in range(6):
                 for t in range(6):
-                    new_joints[n, s, t] = joints[p, s, t] if known else belief[i, s] * belief[j, t]
+                    new_joints[n, s, t] = joints[p, s, t] if known else belief[s, i] * belief[t, j]
             n += 1
         lasting += known and met and days_apart[p] == 0
         p, q = p + known, q + met
@@ -61,7 +61,7 @@ def escape_contacts(keys: Ints, joints: Floats, betas: Floats, users: int) -> tu
     Also returns the sum of beta over expected contacts of a susceptible with an infectious user.
     """
     escape, met_infectious = np.ones((users, 2)), 0.0
-    for p in np.flatnonzero(betas):
+    for p in range(len(keys)):  # a parted pair has beta 0, and changes nothing
         i, j, joint = keys[p] >> 32, keys[p] & 0xFFFFFFFF, joints[p]
         for s in range(2):
             escape[i, s] *= spares(joint, s, betas[p])

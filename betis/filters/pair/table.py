@@ -39,7 +39,7 @@ class PairTable:
         keep = (self.days_apart < MEMORY) & (self.coupling > NEGLIGIBLE)
         today = pairs.to_keys(*contacts.T)
         self.keys, self.joints, self.days_apart, lasting = regroup(
-            belief.T.copy(), self.keys, self.joints, self.days_apart, keep, today
+            belief, self.keys, self.joints, self.days_apart, keep, today
         )
         self.betas = np.zeros(len(self.keys))
         self.betas[np.flatnonzero(self.days_apart == 0)] = beta

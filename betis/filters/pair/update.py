@@ -54,18 +54,18 @@ def spanning_forest(keys: Ints, order: Ints, users: int) -> Bools:
 
 
 @kernel
-def leaves_first(keys: Ints, in_forest: Bools, users: int) -> Ints:
-    """The forest as rows of (pair, child, parent), each child before its parent."""
+def leaves_first(keys: Ints, forest: Ints, users: int) -> Ints:
+    """The pairs in `forest` as rows of (pair, child, parent), each child before its parent."""
     # Per user: how many pairs are left, and the XOR of their indices and of their partners.
     # When one pair is left, these are that pair and that partner.
     left = np.zeros((users, 3), dtype=np.int32)
-    for p in np.flatnonzero(in_forest):
+    for p in forest:
         i, j = keys[p] >> 32, keys[p] & 0xFFFFFFFF
         left[i, 0], left[i, 1], left[i, 2] = left[i, 0] + 1, left[i, 1] ^ p, left[i, 2] ^ j
         left[j, 0], left[j, 1], left[j, 2] = left[j, 0] + 1, left[j, 1] ^ p, left[j, 2] ^ i
-    rows = np.empty((in_forest.sum(), 3), dtype=np.int32)
+    rows = np.empty((len(forest), 3), dtype=np.int32)
     row = 0
-    for reached in np.flatnonzero(in_forest):  # as far as possible in memory order, for speed
+    for reached in forest:  # as far as possible in memory order, for speed
         i, j = keys[reached] >> 32, keys[reached] & 0xFFFFFFFF
         child = j if left[j, 0] == 1 else i
         while left[child, 0] == 1 and left[child, 1] <= reached:
@@ -80,10 +80,12 @@ def leaves_first(keys: Ints, in_forest: Bools, users: int) -> Ints:
 
 
 @kernel
-def collect(belief: Floats, joints: Floats, tree: Ints) -> tuple[float, int]:
-    """From the leaves inwards: each parent's belief takes in the evidence of their children."""
-    log_evidence, conflicts = 0.0, 0
-    change, weighted = np.empty(6), np.empty(6)
+def collect(belief: Floats, joints: Floats, tree: Ints) -> Floats:
+    """From the leaves inwards: each parent's belief takes in the evidence of their children.
+
+    Returns how much likelier each pair's dependence makes that evidence.
+    """
+    change, weighted, factors = np.empty(6), np.empty(6), np.empty(len(tree))
     for row in range(len(tree)):
         p, child, parent = tree[row, 0], tree[row, 1], tree[row, 2]
         joint = joints[p] if child < parent else joints[p].T  # rows: the child's state
@@ -98,15 +100,14 @@ def collect(belief: Floats, joints: Floats, tree: Ints) -> tuple[float, int]:
                 after += joint[s, t] * change[s]
             weighted[t] = belief[parent, t] * after / before if before > TINY else 0.0
             evidence += weighted[t]
+        factors[row] = evidence
         if evidence <= TINY:  # each is possible, but not both: the child's evidence is left out
-            conflicts += 1
             continue
-        log_evidence += np.log(evidence)
         for s in range(6):
             belief[parent, s] = weighted[s] / evidence
             for t in range(6):
                 joint[s, t] *= change[s]
-    return log_evidence, conflicts
+    return factors
 
 
 @kernel
@@ -136,8 +137,9 @@ def share_evidence(belief: Floats, keys: Ints, joints: Floats, order: Ints) -> t
     Returns what dependence adds to the log evidence, and the number of conflicts left out.
     """
     in_forest = spanning_forest(keys, order, len(belief))
-    tree = leaves_first(keys, in_forest, len(belief))
-    outcome = collect(belief, joints, tree)
+    tree = leaves_first(keys, np.flatnonzero(in_forest), len(belief))
+    factors = collect(belief, joints, tree)
     distribute(belief, joints, tree)
     refit(belief, keys, joints, np.flatnonzero(~in_forest))
-    return outcome
+    conflicts = factors <= TINY
+    return float(np.log(factors[~conflicts]).sum()), int(conflicts.sum())
