@@ -38,6 +38,6 @@ def choose(
         candidates, values = candidates[in_reach], values[in_reach]
     # Equal risks can differ in their last bits, and from one processor to the next.
     mantissa, exponent = np.frexp(values)
-    values = np.ldexp(mantissa.round(11), exponent)
+    _, rank = np.unique(-np.ldexp(mantissa.round(11), exponent), return_inverse=True)
     lottery = generator(seed, Stream.TIES, day).random(len(allowed))[candidates]
-    return candidates[np.lexsort((lottery, -values))[:budget]]
+    return candidates[np.argsort(rank + lottery)[:budget]]  # a lot is below 1, so only breaks ties

@@ -35,9 +35,9 @@ def symptom_tally(today: Today) -> Floats:
     """
     ill = np.flatnonzero(has_symptoms(today))
     recent = np.array([reports[ill] for reports in today.past_reports[::-1][:LONGEST_SPELL]])
-    in_spell = np.logical_and.accumulate(recent != Report.HEALTHY)  # today first
+    in_spell = np.logical_and.accumulate(recent != Report.HEALTHY.value)  # today first
     length = in_spell.sum(axis=0)
-    votes = (in_spell * np.where(recent == Report.COVID, 1, -1)).sum(axis=0)
+    votes = (in_spell * np.where(recent == Report.COVID.value, 1, -1)).sum(axis=0)
     cleared = today.negative_on[ill] > today.day - length
     tally = np.zeros(len(today.reports))
     tally[ill] = np.where(cleared, -100, votes - 0.01 * length)  # newer spells win ties
@@ -63,7 +63,7 @@ def contact_tracing(today: Today) -> Floats:
     for days_ago in range(1, TRACED_DAYS + 1):
         day = today.day - days_ago
         met = today.contacts_with(confirmed & (today.confirmed_on <= day + 3), days_ago)
-        traced = np.flatnonzero(met)
+        traced = np.flatnonzero(met > 0)
         weight = np.where(today.negative_on[traced] >= day + 3, 0.2, 1) * 0.9**days_ago
         exposure[traced] += met[traced] * weight
     # An exposed user without symptoms comes before a day's cold, and after a report of COVID-19.

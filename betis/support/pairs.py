@@ -91,7 +91,8 @@ def count_contacts(pairs: Ints, marked: Bools) -> Ints:
 
 def total_over_contacts(pairs: Ints, values: Floats | Bools, weights: Floats | None) -> Floats:
     """Per person, the sum over their contacts of the weight times the other's value, (people,)."""
-    (a, b), people, weight = pairs.T, len(values), 1.0 if weights is None else weights
+    (a, b), people = pairs.T.astype(np.intp), len(values)
+    weight = 1.0 if weights is None else weights
     total = np.bincount(a, weight * values[b], people) + np.bincount(b, weight * values[a], people)
     return total.astype(float, copy=False)
 

@@ -62,12 +62,12 @@ def days_found(town: Town, seed: int) -> dict[int, Ints]:
 
 
 class Movement:
-    """Where everyone stands today, `positions` (population, 2), and who has just `moved` there."""
+    """Where everyone stands, `positions` (population, 2), and who has just `moved` there."""
 
     def __init__(self, town: Town, seed: int) -> None:
         check_fits(town)
         self.town, self.ids = town, pd.RangeIndex(town.population)
-        self._seed, self._day = seed, 0
+        self._seed, self._day, self._moves = seed, 0, 0
         self._rng = generator(seed, Stream.MOVEMENT)
         self.positions = self._rng.random((town.population, 2))
         self.moved = np.ones(town.population, dtype=bool)
@@ -77,21 +77,23 @@ class Movement:
         self.moved = self._rng.random(self.town.population) < self.town.p_move
         movers = np.flatnonzero(self.moved)
         self.positions[movers] = self._rng.random((len(movers), 2))
+        self._moves += 1
 
     def next_day(self) -> tuple[Ints, None]:
-        """Equation (1): the pairs within d_inf, shape (m, 2), without weights. Then people move."""
+        """Equation (1): the pairs within d_inf, shape (m, 2), without weights."""
         found = days_found(self.town, self._seed)
         self._contacts = found[self._day] if self._day in found else self._search()
         if (self._day + 1) * (len(self._contacts) + 100) < KEPT_PAIRS:
             found[self._day] = self._contacts
         self._day += 1
-        self.move()
         return self._contacts.copy(order="K"), None
 
     def _search(self) -> Ints:
         """Only the contacts of those who have moved can have changed."""
         from betis.world.neighbours import contacts_of_movers
 
+        while self._moves < self._day:  # days whose contacts were remembered needed no positions
+            self.move()
         lasting = pairs.to_keys(*pairs.without(self._contacts, self.moved).T)
         new = np.sort(contacts_of_movers(self.positions, self.moved, float(self.town.d_inf)))
         # The stable sort notices two sorted runs, and only merges them.

@@ -15,12 +15,11 @@ UNLIKELY = 1e-30  # stands in for an impossible observation, so that some histor
 class Steps(NamedTuple):
     """One user's Markov chain. Its n states are the six or, with colds for anyone, ten."""
 
-    kind: Ints  # (n,): which of the six
+    kind: tuple[int, ...]  # which of the six. As a tuple, it lets Numba unroll the loops over n
     infectious: Bools  # (n,)
     start: Floats  # (users, n)
-    moves: Ints  # (moves, 2): each possible step from today's state to tomorrow's
-    spared: Floats  # (moves,): its probability if no contact passes the infection on
-    infected: Floats  # (moves,): and if one does
+    spared: Floats  # (n, n): Pr[tomorrow's state | today's] if no contact passes the infection on
+    infected: Floats  # (2, n): the same for S and S_FA if one does
     likelihood: Floats  # (kinds of evidence, n)
     evidence: Ints  # (users, days): which kind, a report together with that day's tests
 
@@ -65,14 +64,7 @@ def steps_of(seen: Observations, model: Model, prior: Floats) -> Steps:
     )
     which = evidence.reshape(digits.shape).astype(np.uint32)
     start, likelihood = np.ascontiguousarray(start), np.maximum(likelihood, UNLIKELY**3)
-    infected = np.vstack([infected, spared[E:]])
-    possible = spared + infected > 0
-    moves = (
-        np.ascontiguousarray(np.argwhere(possible), dtype=np.uint8),
-        spared[possible],
-        infected[possible],
-    )
-    return Steps(kind.astype(np.uint8), is_infectious(kind), start, *moves, likelihood, which)
+    return Steps(tuple(kind), is_infectious(kind), start, spared, infected, likelihood, which)
 
 
 def contacts_of(seen: Observations, model: Model) -> Contacts:

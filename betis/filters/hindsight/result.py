@@ -119,7 +119,9 @@ def first_guess(seen: Observations, belief: BetisFilter) -> tuple[Ints, Floats]:
 
 def impossible(steps: Steps, histories: Ints) -> int:
     """On how many user-days these histories contradict the evidence."""
-    best = np.array([steps.likelihood[:, steps.kind == state].max(axis=1) for state in range(6)])
+    best = np.array(
+        [steps.likelihood[:, np.equal(steps.kind, state)].max(axis=1) for state in range(6)]
+    )
     return int(np.count_nonzero(best[histories, steps.evidence] <= UNLIKELY))
 
 

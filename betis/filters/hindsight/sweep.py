@@ -13,7 +13,7 @@ import numpy as np
 from betis.filters.hindsight.evidence import Contacts, Steps, Tally
 from betis.model import I_A, S_FA, E, I, S
 from betis.support.arrays import Floats, Ints
-from betis.support.compiled import kernel
+from betis.support.compiled import inline, kernel
 
 
 @kernel
@@ -39,16 +39,22 @@ def look_around(
     return escape, odds
 
 
+@inline
+def step(spared: Floats, infected: Floats, escape: float, s: int, t: int) -> float:
+    """Pr[state t tomorrow | state s today], given the chance to `escape` infection."""
+    p: float = spared[s, t] * escape + infected[s, t] * (1 - escape) if s < E else spared[s, t]
+    return p
+
+
 @kernel
 def look_ahead(user: int, steps: Steps, escape: Floats, odds: Floats) -> tuple[Floats, Floats]:
     """The backward pass. Both results have shape (days, n), and each day a scale of its own.
 
     They are Pr[the evidence from that day on | its state], and the same from the next day on.
     """
-    _, infectious, _, moves, spared, infected, likelihood, evidence = steps
-    days, n = len(escape), len(infectious)
-    ahead, onward = np.empty((days, n)), np.zeros((days, n))
-    onward[-1] = 1
+    kind, infectious, _, spared, infected, likelihood, evidence = steps
+    days, n = len(escape), len(kind)
+    ahead, onward = np.empty((days, n)), np.ones((days, n))
     for day in range(days - 1, -1, -1):
         total = 0.0
         for s in range(n):
@@ -58,9 +64,12 @@ def look_ahead(user: int, steps: Steps, escape: Floats, odds: Floats) -> tuple[F
         if not 1e-20 < total < 1e20:  # seldom, since scaling every day would be slow
             for s in range(n):
                 ahead[day, s] /= total
-        for m in range(len(moves) if day else 0):
-            p = spared[m] * escape[day - 1] + infected[m] * (1 - escape[day - 1])
-            onward[day - 1, moves[m, 0]] += p * ahead[day, moves[m, 1]]
+        if day > 0:
+            for s in range(n):
+                total = 0.0
+                for t in range(n):
+                    total += step(spared, infected, escape[day - 1], s, t) * ahead[day, t]
+                onward[day - 1, s] = total
     return ahead, onward
 
 
@@ -75,7 +84,7 @@ def redraw(
     history: Ints,
 ) -> Floats:
     """The forward pass: draw a new `history`, and return each day's distribution, (days, 6)."""
-    kind, _, start, moves, spared, infected, _, _ = steps
+    kind, _, start, spared, infected, _, _ = steps
     belief, chances = start[user] * ahead[0], np.zeros((len(luck), 6))
     belief /= belief.sum()
     state, before = int(np.argmax(belief.cumsum() > luck[0] * belief.sum())), belief.copy()
@@ -83,17 +92,21 @@ def redraw(
         history[day] = kind[state]
         for s in range(len(kind)):
             chances[day, kind[s]] += belief[s]
-            before[s], belief[s] = belief[s] * (1 / onward[day, s]), 0.0
-        if day + 1 < len(luck):
-            today, left = state, luck[day + 1] * onward[day, state]
-            for m in range(len(moves)):
-                s, t = moves[m, 0], moves[m, 1]
-                weight = (spared[m] * escape[day] + infected[m] * (1 - escape[day])) * ahead[
-                    day + 1, t
-                ]
-                belief[t] += before[s] * weight
-                if s == today and left >= 0 and weight > 0:
-                    state, left = t, left - weight
+            before[s] = belief[s] * (1 / onward[day, s])
+        if day + 1 == len(luck):
+            break
+        for t in range(len(kind)):
+            total = 0.0
+            for s in range(len(kind)):
+                total += before[s] * step(spared, infected, escape[day], s, t)
+            belief[t] = total * ahead[day + 1, t]
+        today, left = state, luck[day + 1] * onward[day, state]
+        for t in range(len(kind)):
+            weight = step(spared, infected, escape[day], today, t) * ahead[day + 1, t]
+            if weight > 0:
+                state, left = t, left - weight
+            if left < 0:
+                break
     return chances
 
 

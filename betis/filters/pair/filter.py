@@ -1,7 +1,5 @@
 """The pair filter's two steps."""
 
-import numpy as np
-
 from betis.filters.base import Filter
 from betis.filters.betis import measurement_update
 from betis.filters.pair.nonusers import NonUsers
