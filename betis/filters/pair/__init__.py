@@ -5,7 +5,7 @@ discards. And the contacts of someone who is still susceptible are less often in
 population is, which p_inf in (9) ignores.
 
 `filter` has the two steps, `table` the pairs that met lately, and `nonusers` what is learnt about
-everyone else. `update` and `predict` hold the compiled loops. docs/model.md gives the method.
+everyone else. `update`, `predict` and `rows` hold the compiled loops. docs/model.md has the method.
 """
 
 from betis.filters.pair.filter import PairFilter

@@ -9,40 +9,8 @@ import numpy as np
 
 from betis.filters.pair.update import TINY, row_sum
 from betis.model import I_A, S_FA, E, I, R, S
-from betis.support.arrays import Bools, Floats, Ints
+from betis.support.arrays import Floats, Ints
 from betis.support.compiled import inline, kernel
-
-
-@kernel
-def regroup(
-    belief: Floats,
-    keys: Ints,
-    joints: Floats,
-    days_apart: Ints,
-    keep: Bools,
-    today: Ints,
-) -> tuple[Ints, Floats, Ints, int]:
-    """Merge `today`'s sorted keys with the old pairs to `keep`. A new pair starts independent.
-
-    `belief` has shape (6, users). Also counts today's pairs that met yesterday too.
-    """
-    new_joints = np.empty((keep.sum() + len(today), 6, 6))
-    new_keys, new_apart = np.empty(len(new_joints), np.int64), np.empty(len(new_joints), np.int8)
-    p = q = n = lasting = 0
-    while p < len(keys) or q < len(today):
-        known = p < len(keys) and (q == len(today) or keys[p] <= today[q])
-        met = q < len(today) and (p == len(keys) or today[q] <= keys[p])
-        if met or keep[p]:
-            new_keys[n] = today[q] if met else keys[p]
-            new_apart[n] = 0 if met else days_apart[p] + 1
-            i, j = new_keys[n] >> 32, new_keys[n] & 0xFFFFFFFF
-            for s in range(6):
-                for t in range(6):
-                    new_joints[n, s, t] = joints[p, s, t] if known else belief[s, i] * belief[t, j]
-            n += 1
-        lasting += known and met and days_apart[p] == 0
-        p, q = p + known, q + met
-    return new_keys[:n], new_joints[:n], new_apart[:n], lasting
 
 
 @inline

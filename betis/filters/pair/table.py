@@ -14,7 +14,7 @@ class PairTable:
 
     def __init__(self) -> None:
         self.keys: Ints = np.empty(0, dtype=np.int64)  # (pairs,), sorted
-        self.joints: Floats = np.empty((0, 6, 6))
+        self.joints: Floats = np.empty((0, 6, 6))  # with spare rows at the end
         self.days_apart: Ints = np.empty(0, dtype=np.int8)  # 0 for those in contact today
         self.betas: Floats = np.empty(0)  # Pr[today's contact can infect]; 0 for the others
         self.coupling: Floats = np.empty(0)  # each joint's distance from independence
@@ -34,13 +34,14 @@ class PairTable:
 
     def meet(self, contacts: Ints, beta: float | Floats, belief: Floats) -> float:
         """Take in today's pairs, and drop stale ones. Returns the share that met yesterday too."""
-        from betis.filters.pair.predict import regroup
+        from betis.filters.pair.rows import merge, rearrange
 
         keep = (self.days_apart < MEMORY) & (self.coupling > NEGLIGIBLE)
         today = pairs.to_keys(*contacts.T)
-        self.keys, self.joints, self.days_apart, lasting = regroup(
-            belief, self.keys, self.joints, self.days_apart, keep, today
-        )
+        self.keys, self.days_apart, old, lasting = merge(self.keys, self.days_apart, keep, today)
+        if (short := len(self.keys) - len(self.joints)) > 0:
+            self.joints = np.pad(self.joints, [(0, short + len(self.keys) // 4), (0, 0), (0, 0)])
+        rearrange(self.keys, self.joints, old, belief)
         self.betas = np.zeros(len(self.keys))
         self.betas[np.flatnonzero(self.days_apart == 0)] = beta
         return lasting / max(len(today), 1)
