@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 import betis
+from betis.filters.pair.table import PairTable
 from tests import reference
 
 pytestmark = pytest.mark.filterwarnings("ignore::betis.ImpossibleReportWarning")
@@ -93,3 +94,20 @@ def test_pair_memory_does_not_grow_with_the_days():
         belief.predict(rng.integers(200, size=(100, 2)))
         sizes.append(len(pickle.dumps(belief)))
     assert max(sizes[30:]) < 1.2 * max(sizes[:30])
+
+
+def test_each_pair_keeps_its_own_joint_as_others_come_and_go():
+    rng, table, expected = np.random.default_rng(1), PairTable(), {}
+    everyone = np.array(list(combinations(range(12), 2)))
+    for share in 0.1, 0.5, 0, 0.9, *rng.random(20):
+        belief, met = rng.random((6, 12)), everyone[rng.random(len(everyone)) < share]
+        kept = [pair for pair, c in zip(sorted(expected), table.coupling, strict=True) if c]
+        expected = {
+            (i, j): expected.get((i, j), np.outer(belief[:, i], belief[:, j]))
+            for i, j in [*kept, *met]
+        }
+        table.meet(met, 0.5, belief)
+        assert [divmod(key, 2**32) for key in table.keys] == sorted(expected)
+        for joint, pair in zip(table.joints, sorted(expected), strict=False):
+            np.testing.assert_array_equal(joint, expected[pair])
+        table.coupling = rng.integers(2, size=len(expected))  # those with 0 go, unless they meet

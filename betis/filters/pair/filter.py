@@ -25,8 +25,8 @@ class PairFilter(Filter):
 
     def _update(self, likelihood: Floats) -> int:
         expected = self.risk.sum()
-        own, log_evidence, impossible = measurement_update(self._belief, likelihood)
-        self._belief, log_shared, conflicts = self._pairs.share_evidence(own)
+        self._belief, log_evidence, impossible = measurement_update(self._belief, likelihood)
+        log_shared, conflicts = self._pairs.share_evidence(self._belief)
         self.log_likelihood += log_evidence + log_shared
         if self.day > 0:
             self._nonusers.found += self.risk.sum() - expected

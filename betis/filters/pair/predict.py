@@ -91,15 +91,18 @@ def advance(
     `escape` (users, 2) covers every source. The partner's factor is divided out of it, and their
     state used instead. With probability `together`, one non-user infects both of a pair.
     """
-    coupling = np.empty(len(keys))
+    coupling, escape_of_j = np.empty(len(keys)), np.empty((len(keys), 2))
+    for p in range(len(keys)):  # j lies anywhere in memory, and a short loop waits less for it
+        for s in range(2):
+            escape_of_j[p, s] = escape[keys[p] & 0xFFFFFFFF, s]
     escape_i, escape_j, scratch = np.empty(2), np.empty(2), np.empty(6)
     only_i, only_j = np.empty(6), np.empty(6)  # just that one is infected, by the other's state
     for p in range(len(keys)):
-        i, j, joint = keys[p] >> 32, keys[p] & 0xFFFFFFFF, joints[p]
+        i, joint = keys[p] >> 32, joints[p]
         passes, shared = betas[p], together if days_apart[p] == 0 else 0.0
         for s in range(2):
             escape_i[s] = escape_others(escape[i, s], spares(joint, s, passes))
-            escape_j[s] = escape_others(escape[j, s], spares(joint.T, s, passes))
+            escape_j[s] = escape_others(escape_of_j[p, s], spares(joint.T, s, passes))
         for t in range(6):
             only_i[t] = only_j[t] = 0.0
 

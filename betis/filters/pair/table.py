@@ -19,18 +19,17 @@ class PairTable:
         self.betas: Floats = np.empty(0)  # Pr[today's contact can infect]; 0 for the others
         self.coupling: Floats = np.empty(0)  # each joint's distance from independence
 
-    def share_evidence(self, own: Floats) -> tuple[Floats, float, int]:
-        """From beliefs (6, users) that have seen their `own` evidence to ones that have seen all.
+    def share_evidence(self, belief: Floats) -> tuple[float, int]:
+        """Let each `belief`, (6, users), that has seen its own evidence see everyone's, in place.
 
-        Also returns what that adds to the log evidence, and the number of conflicts left out.
+        Returns what that adds to the log evidence, and the number of conflicts left out.
         """
         from betis.filters.pair.update import share_evidence
 
         # Coarse grades sort in linear time, and no rounding error decides between equal pairs.
         grades = (-4 * np.log2(np.maximum(self.coupling, 1e-12))).astype(np.uint8)
-        belief, strongest_first = own.T.copy(), np.argsort(grades, kind="stable")
-        log_shared, conflicts = share_evidence(belief, self.keys, self.joints, strongest_first)
-        return belief.T.copy(), log_shared, conflicts
+        strongest_first = np.argsort(grades, kind="stable")
+        return share_evidence(belief.T, self.keys, self.joints, strongest_first)
 
     def meet(self, contacts: Ints, beta: float | Floats, belief: Floats) -> float:
         """Take in today's pairs, and drop stale ones. Returns the share that met yesterday too."""

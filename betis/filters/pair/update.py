@@ -131,15 +131,26 @@ def refit(belief: Floats, keys: Ints, joints: Floats, left_over: Ints) -> None:
             fit_rows(joints[p].T, belief, j, i)
 
 
-def share_evidence(belief: Floats, keys: Ints, joints: Floats, order: Ints) -> tuple[float, int]:
-    """Finish an update in which each user's `belief` has so far seen only their own evidence.
+@kernel
+def copy_rows(source: Floats, target: Floats) -> None:
+    """`target[:] = source`, which NumPy does slowly when one of them is a transpose."""
+    for user in range(len(source)):
+        for s in range(6):
+            target[user, s] = source[user, s]
+
+
+def share_evidence(own: Floats, keys: Ints, joints: Floats, order: Ints) -> tuple[float, int]:
+    """Finish an update in which each user's belief has so far seen only their `own` evidence.
 
     Returns what dependence adds to the log evidence, and the number of conflicts left out.
     """
+    belief = np.empty(own.shape)  # with each user's six numbers side by side in memory
+    copy_rows(own, belief)
     in_forest = spanning_forest(keys, order, len(belief))
     tree = leaves_first(keys, np.flatnonzero(in_forest), len(belief))
     factors = collect(belief, joints, tree)
     distribute(belief, joints, tree)
     refit(belief, keys, joints, np.flatnonzero(~in_forest))
+    copy_rows(belief, own)
     conflicts = factors <= TINY
     return float(np.log(factors[~conflicts]).sum()), int(conflicts.sum())
