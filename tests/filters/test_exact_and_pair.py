@@ -108,6 +108,6 @@ def test_each_pair_keeps_its_own_joint_as_others_come_and_go():
         }
         table.meet(met, 0.5, belief)
         assert [divmod(key, 2**32) for key in table.keys] == sorted(expected)
-        for joint, pair in zip(table.joints, sorted(expected), strict=False):
+        for joint, pair in zip(table.joints[: len(expected)], sorted(expected), strict=True):
             np.testing.assert_array_equal(joint, expected[pair])
         table.coupling = rng.integers(2, size=len(expected))  # those with 0 go, unless they meet

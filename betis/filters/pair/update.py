@@ -142,7 +142,8 @@ def copy_rows(source: Floats, target: Floats) -> None:
 def share_evidence(own: Floats, keys: Ints, joints: Floats, order: Ints) -> tuple[float, int]:
     """Finish an update in which each user's belief has so far seen only their `own` evidence.
 
-    Returns what dependence adds to the log evidence, and the number of conflicts left out.
+    `own`, (users, 6), is changed in place. Returns what dependence adds to the log evidence, and
+    the number of conflicts left out.
     """
     belief = np.empty(own.shape)  # with each user's six numbers side by side in memory
     copy_rows(own, belief)
