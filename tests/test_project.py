@@ -15,6 +15,7 @@ import betis
 from betis.workbook import params
 from betis.workbook.executed import FINDINGS
 from betis.workbook.location import notebooks_in
+from tests.examples import run_examples
 from tests.reference import ROOT
 
 NOTEBOOKS = {path.name: nbformat.read(path, as_version=4) for path in notebooks_in(ROOT)}
@@ -121,17 +122,7 @@ def test_every_public_name_is_documented():
 
 @pytest.mark.parametrize("name", [name for name in PAGES if "```python" in text(name)])
 def test_the_examples_run(name, command):
-    """A page's Python blocks and `betis estimate` lines run in order, in an empty folder."""
-    scope, ran = {"__name__": "__main__"}, 0
-    for language, block in re.findall(r"```(python|sh)\n(.*?)```", text(name), re.DOTALL):
-        if "distributed" in block:
-            pytest.importorskip("distributed")
-        if language == "python":
-            exec(block.replace("1_000_000", "2_000"), scope)  # the benchmark runs the full size
-            ran += 1
-        for line in re.findall(r"^betis (estimate .*)", block.replace("\\\n", ""), re.MULTILINE):
-            assert command(*line.split())[0] == 0
-    assert ran and "betis" in scope
+    run_examples(text(name), command)
 
 
 @pytest.mark.skipif(not shutil.which("make"), reason="needs make")

@@ -1,17 +1,35 @@
-"""What a release offers and computes. `python record.py > recorded.json` in a checkout of it."""
+"""What a release offers and computes.
+
+To guard a new release, run `python record.py EARLIER.json ... > recorded.json` in a checkout of
+it. That keeps only what differs from the records of the earlier releases.
+"""
 
 import inspect
 import json
+import sys
 import tempfile
+import warnings
 from importlib import import_module
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import betis
 from betis.workbook import params
 
-MODULES = ["scores", "policies", "pooling", "plots", "claims", "playground"]
+MODULES = [
+    "scores",
+    "baselines",
+    "policies",
+    "pooling",
+    "plots",
+    "claims",
+    "playground",
+    "playground.pictures",
+    "workbook.page",
+    "workbook.assignments",
+]
 
 
 def arguments(function):
@@ -29,10 +47,12 @@ def interface():
     """Each public name, by the path at which it is defined, with its arguments if it has any."""
     things = {name: getattr(betis, name) for name in betis.__all__ if name not in MODULES}
     things = {f"{thing.__module__}:{name}": thing for name, thing in things.items()}
-    for module in [import_module(f"betis.{name}") for name in [*MODULES, "playground.pictures"]]:
+    for module in [import_module(f"betis.{name}") for name in MODULES]:
         for name, thing in vars(module).items():
             own = getattr(thing, "__module__", "").startswith(module.__name__)
-            if own or (name.isupper() and not hasattr(betis.model, name)):
+            imported = hasattr(betis.model, name) or name == "KEYS"
+            constant = name.isupper() and not imported
+            if (own or constant) and not name.startswith("_"):
                 things[f"{module.__name__}:{name}"] = thing
     for path, thing in list(things.items()):
         if inspect.isclass(thing):
@@ -41,7 +61,11 @@ def interface():
     return {p: arguments(t) if inspect.isfunction(t) else None for p, t in things.items()}
 
 
-def seeded():
+def totals(posterior):
+    return posterior.probabilities.sum(axis=(0, 1))
+
+
+def in_the_town():
     model, town = betis.Model(), betis.Town().resized(1500)
     outbreak = betis.simulate(model, town, days=40, seed=7)
     seen = outbreak.observe(0.6)
@@ -50,29 +74,66 @@ def seeded():
         "reports": np.bincount(seen.reports.ravel()),
         "f": seen.nonuser_contacts,
         "lottery": betis.choose(np.zeros(100), 5, seed=3, day=2),
+        "hindsight": totals(betis.hindsight(seen, model, sweeps=30)),
+        "own reports": totals(betis.estimate(seen, model, betis.baselines.OwnReports)),
+        "contact count": betis.baselines.contact_count(seen).sum(),
+        "Rogan-Gladen": np.sum([*betis.baselines.rogan_gladen(seen, model, 1500).values()], 1),
+        "fit": betis.fit(seen, model, method="betis").model.beta,
     }
     for method in "betis", "pair":
         posterior = betis.estimate(seen, model, method)
-        results[method] = [*posterior.probabilities.sum(axis=(0, 1)), posterior.log_likelihood]
+        results[method] = [*totals(posterior), posterior.log_likelihood]
         results[f"{method} scores"] = [*betis.scores.summary(posterior, seen, outbreak).values()]
         pooled = betis.pooling.screen(outbreak, seen, method, budget=10, feedback=True)
         results[f"{method} pooled"] = [pooled.found.sum(), pooled.tests.sum()]
     for policy in betis.policies.NAMED:
         loop = betis.intervene(model, town, policy, budget=4, days=30, delay=1, compliance=0.8)
         results[f"policy {policy}"] = [loop.ever_infected, loop.isolated.sum(), loop.tests.sum()]
+    return results
+
+
+def on_recorded_contacts():
     ring = [[(0, 1), (1, 2), (2, 3), (3, 0)], [(0, 2)]]
     four = betis.simulate(betis.Model(p_initial=0.3), days=9, seed=2, contacts=ring)
-    results["exact"] = betis.estimate(four.observe(1), four.model, "exact").risk.sum(axis=0)
+    results = {"exact": betis.estimate(four.observe(1), four.model, "exact").risk.sum(axis=0)}
     with tempfile.TemporaryDirectory() as folder:
         village = betis.write_example(folder, people=200, days=15)
         contacts = betis.read_contacts(Path(folder) / "contacts.csv", min_minutes=15)
+        weighted = betis.read_contacts(Path(folder) / "contacts.csv", weigh_minutes=15)
     results["village"] = [*np.bincount(village.states.ravel()), len(contacts)]
+
+    model = betis.Model(beta=0.05, p_initial=0.05, colds="anyone", delta_cold=0.4)
+    outbreak = betis.simulate(model, days=20, seed=4, contacts=weighted)
+    results["colds"] = [outbreak.colds.sum(), *np.bincount(outbreak.states.ravel())]
+    for method in "betis", "pair":
+        posterior = betis.estimate(outbreak.observe(0.7), model, method, p_outside=0.002)
+        results[f"{method}, colds and weights"] = totals(posterior)
+    afterwards = betis.hindsight(outbreak.observe(1), model, sweeps=30, p_outside=0.002)
+    results["hindsight, colds and weights"] = totals(afterwards)
+
+    ill = village.states == betis.State.I
+    onsets = np.datetime64("2021-03-01") + ill.argmax(axis=0)
+    cases = pd.DataFrame({"user": village.ids, "onset": onsets})[ill.any(axis=0)]
+    study = betis.join(contacts, cases=betis.read_cases(cases))
+    results["line list"] = totals(study.estimate(village.model, "pair"))
+    return results
+
+
+def seeded():
+    with warnings.catch_warnings(action="ignore"):  # only the numbers are recorded
+        results = in_the_town() | on_recorded_contacts()
     return {name: np.asarray(values, dtype=float).tolist() for name, values in results.items()}
 
 
 if __name__ == "__main__":
     sets = {path.name: params.read_file(path) for path in sorted(Path("params").glob("*.yaml"))}
     parts = {"interface": interface(), "seeded": seeded(), "sets": sets}
+    for earlier in sys.argv[1:]:
+        for part, values in json.loads(Path(earlier).read_text()).items():
+            for name, value in values.items():
+                same = part == "seeded" or parts[part].get(name, "gone") == value
+                if same:
+                    del parts[part][name]
     rows = {
         part: ",\n".join(f" {json.dumps(k)}: {json.dumps(v)}" for k, v in values.items())
         for part, values in parts.items()

@@ -1,0 +1,196 @@
+"""Programs and files written against the releases. Never edit their folders to make one pass.
+
+A release's folder holds only what differs from the release before it.
+"""
+
+import json
+import pkgutil
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import betis
+from betis.workbook import params
+from tests.examples import run_examples
+from tests.reference import ROOT
+from tests.release import record
+
+HERE = Path(__file__).parent
+RELEASES = ["96e966f", "7942ad5"]  # oldest first
+RECORDED = {name: json.loads((HERE / name / "recorded.json").read_text()) for name in RELEASES}
+TINY = {"population": 300, "d_inf": 0.04, "days": 12, "loop_days": 8, "seeds": 2, "grid_seeds": 2}
+
+# Without `sweeps`, hindsight now goes on past 30 where its chains still disagree.
+CHANGED_ON_PURPOSE = {"sweeps=30": "sweeps=None"}
+
+
+def stored(pattern):
+    return [path for release in RELEASES for path in sorted((HERE / release).glob(pattern))]
+
+
+def label(path):
+    return f"{path.parent.parent.name}-{path.name}"
+
+
+def same_argument(old, new):
+    """An argument may gain a default, but not change the one that it has."""
+    kind, _, text = old.partition(" ")
+    return old == new.split("=")[0] or new in (old, f"{kind} {CHANGED_ON_PURPOSE.get(text)}")
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_public_name_is_at_its_old_path_and_takes_its_old_arguments(release):
+    for path, before in RECORDED[release]["interface"].items():
+        thing = pkgutil.resolve_name(path)
+        if before is None:
+            continue
+        now = record.arguments(thing)
+        assert all("=" in new or new.startswith("VAR") for new in set(now) - set(before)), path
+        for place, old in enumerate(before):
+            if old.startswith("KEYWORD_ONLY") and any("VAR_KEYWORD" in new for new in now):
+                continue  # test_its_readers_options passes these
+            allowed = now[place : place + 1] if old.startswith("POSITIONAL") else now
+            assert any(same_argument(old, new) for new in allowed), (path, old)
+
+
+def test_seeded_results():
+    now = record.seeded()
+    for release in RELEASES:
+        for name, before in RECORDED[release]["seeded"].items():
+            np.testing.assert_allclose(now[name], before, rtol=1e-9, err_msg=name)
+
+
+def make_workbook(folder, release):
+    """A student's folder of that release."""
+    (folder / "notebooks").mkdir()
+    for earlier in RELEASES[: RELEASES.index(release) + 1]:
+        shutil.copytree(HERE / earlier / "params", folder / "params", dirs_exist_ok=True)
+        for source in (HERE / earlier).glob("notebooks/*.json"):
+            shutil.copy(source, folder / "notebooks" / source.stem)
+
+
+def shrunk(parameter_set, folder):
+    """A copy of the set, with a tiny town."""
+    lines = parameter_set.read_text().splitlines()
+    lines = [line for line in lines if line.split(":")[0] not in TINY]
+    lines += [f"{key}: {value}" for key, value in TINY.items()]
+    path = folder / parameter_set.name
+    path.write_text("\n".join(lines))
+    return path
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("release", "notebooks", "figures"), [("96e966f", 13, 24), ("7942ad5", 16, 32)]
+)
+def test_its_notebooks_run(command, tmp_path, release, notebooks, figures):
+    make_workbook(tmp_path, release)
+    paper = shrunk(tmp_path / "params" / "paper.yaml", tmp_path)
+    code, _, error = command("figures", "--params", paper, "--out", "out")
+    assert (code, error) == (0, "")
+    assert len(list(tmp_path.glob("out/notebooks/*.ipynb"))) == notebooks
+    assert len(list(tmp_path.glob("out/*.png"))) == len(list(tmp_path.glob("out/*.pdf"))) == figures
+    assert "Verdict" in (tmp_path / "out" / "claims.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("path", stored("params/*.yaml"), ids=label)
+def test_its_parameter_sets_open_whole(path):
+    sets = RECORDED[path.parent.parent.name]["sets"]
+    assert params.load(path).items() >= (sets["paper.yaml"] | sets[path.name]).items()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "path", [path for path in stored("params/*.yaml") if path.stem != "paper"], ids=label
+)
+def test_its_other_parameter_sets_run(command, tmp_path, path):
+    make_workbook(tmp_path, path.parent.parent.name)
+    assert command("figures", "--params", shrunk(path, tmp_path), "--only", "01")[0] == 0
+    assert (tmp_path / "output" / path.stem / "figure1.png").exists()
+
+
+@pytest.mark.parametrize("page", stored("docs/*.txt"), ids=label)
+def test_its_documented_examples_run(command, page):
+    run_examples(page.read_text(), command)
+
+
+def test_its_readers_options(file):
+    path = file("when,who,user_b,lat,lon,report,result\n3,a,b,1,1,covid,1\n3,b,a,1,1,other,0\n")
+    options = {"time_unit": "h", "timezone": "UTC", "day_start": 4, "date_order": "dmy"}
+    for reader in betis.read_contacts, betis.read_positions, betis.read_reports, betis.read_tests:
+        user = "user_a" if reader is betis.read_contacts else "user"
+        assert reader(path, columns={"time": "when", user: "who"}, **options)["day"][0] == -1
+
+
+FILES = {
+    "c.csv": "time,me,user_b,duration,distance\n03/04/2021 23:30,a,b,1200,1\n"
+    "05/04/2021 10:00,b,c,60,1\n",
+    "s.dat": "0 a b\n20 a b\n86400 b c\n172800 a c\n",
+    "h.csv": "1,a,b,1\n193,b,c,1\n385,a,c,9\n",
+    "p.csv": "user,time,lat,lon\na,0,52,4\nb,0,52,4\nc,50,53,4\n",
+    "dated.csv": "day,user,feeling\n2021-04-03,a,covid\n",
+    "r.csv": "day,user,report\n0,a,covid\n1,b,other_illness\n2,c,missing\n",
+    "l.csv": "case,onset,end\na,0,1\n",
+    "w.csv": "day,user_a,user_b,minutes\n0,a,b,30\n0,a,b,30\n1,b,c,\n2,a,c,5\n",
+    "t.csv": "day,user,result\n1,c,negative\n",
+}
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--contacts c.csv --reports dated.csv --format table --min-minutes 15 --max-distance 2 "
+        "--duration-unit s --timezone Europe/Amsterdam --day-start 4 --date-order dmy "
+        "--column user_a=me --column reports.report=feeling",
+        "--contacts s.dat --format sociopatterns --reports r.csv --tests t.csv --method pair "
+        "--adoption 0.5 --no-report unknown --fit beta --fit theta --budget 2",
+        "--contacts h.csv --format haslemere --reports r.csv --method exact --no-report healthy",
+        "--contacts h.csv --format haslemere --reports r.csv --params params/masks.yaml",
+        "--positions p.csv --reports r.csv --time-unit h --slot-minutes 10 --method betis",
+        # Since 7942ad5:
+        "--contacts w.csv --cases l.csv --weigh-minutes 15 --equal-rows once --skip-blank",
+        "--contacts w.csv --tests t.csv --reports r.csv --colds susceptible --fit delta_cold",
+    ],
+)
+def test_its_flags_and_the_format_of_the_risks(command, file, tmp_path, flags):
+    make_workbook(tmp_path, "96e966f")
+    for name, content in FILES.items():
+        file(content, name)
+    code, _, error = command("estimate", *flags.split(), "--out", "risks.csv")
+    assert (code, error) == (0, "")
+    risks = pd.read_csv("risks.csv")
+    assert list(risks) == ["day", "user", "S", "S_FA", "E", "I", "I_A", "R", "risk"]
+    assert risks["user"].tolist() == ["a", "b", "c"] * 3 and risks["risk"].idxmax() == 0
+
+
+def test_the_format_of_the_infections(command, file):
+    for name, content in FILES.items():
+        file(content, name)
+    flags = "--contacts w.csv --cases l.csv --hindsight --sweeps 5 --out risks.csv"
+    assert command("estimate", *flags.split())[0] == 0
+    infections = pd.read_csv("risks_infections.csv")
+    assert list(infections) == ["user", "p_infected", "day", "source", "p_source"]
+    assert infections["user"].tolist() == ["a", "b", "c"] and infections["p_infected"][0] == 1
+
+
+def test_its_other_commands(command, tmp_path):
+    assert command("init", "mine")[0] == 0
+    for path in [*stored("params/*"), *stored("notebooks/*")]:
+        assert (tmp_path / "mine" / path.parent.name / path.name.removesuffix(".json")).exists()
+    with pytest.raises(SystemExit, match="0"):
+        command("book", "--params", "mine.yaml", "--out", "site", "--help")
+    with pytest.raises(SystemExit, match="0"):
+        command("--version")
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+def test_its_make_targets():
+    targets = "figures lab notebooks test lint test-browser test-install benchmark lock"
+    targets += " book test-lowest referee"
+    command = ["make", "--dry-run", *targets.split(), "PARAMS=mine.yaml", "ROWS=million"]
+    planned = subprocess.check_output(command, cwd=ROOT, text=True)
+    assert "mine.yaml" in planned and "million" in planned
