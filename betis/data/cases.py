@@ -10,9 +10,7 @@ from betis.data.text.layout import Source, open_table
 from betis.data.text.options import Options
 from betis.data.text.table import NO_VALUE
 from betis.data.text.times import read_times
-from betis.model import Report
-from betis.support.arrays import Ints
-from betis.support.days import day_labels, day_numbers
+from betis.support.days import day_labels
 
 FIELDS = [headers.CASE, headers.ONSET, headers.END]
 
@@ -48,15 +46,3 @@ def read_cases(path: Source, **options: Any) -> pd.DataFrame:
         table.problem(twice, f"user {table.first('user', twice)} {cause}; keep one")
     table.refuse_if_problems()
     return table.with_attrs(cases[~repeated].reset_index(drop=True))
-
-
-def as_reports(cases: pd.DataFrame, days: range) -> tuple[Ints, Ints]:
-    """What each case would have reported, (days, cases), and the onsets: -1 where unknown."""
-    onset, end = np.full((2, len(cases)), np.nan)
-    for numbers, name in (onset, "onset"), (end, "end"):
-        known = cases[name].notna().to_numpy()
-        numbers[known] = day_numbers(cases[name][known]) - days.start
-    day, said = np.arange(len(days))[:, None], np.full((len(days), len(cases)), Report.MISSING)
-    said[(day < onset) | (day > end)] = Report.HEALTHY
-    said[(day == onset) | ((day > onset) & (day <= end))] = Report.COVID
-    return said, np.nan_to_num(onset, nan=-1).astype(int)

@@ -1,16 +1,29 @@
 """Join contacts, reports, tests and cases by the users' own ids and days."""
 
+from dataclasses import dataclass, replace
+from typing import Any
+
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from betis.data.cases import as_reports
-from betis.data.matching import check_overlap, coded, describe, with_namesakes
-from betis.data.reports import REPORTS, RESULTS
-from betis.model import Report
+from betis.data.evidence import gather_evidence
+from betis.data.matching import Scope, check_match, examples, notes_on_match
+from betis.data.text.sources import as_text
 from betis.observations import Observations
+from betis.support import pairs
 from betis.support.arrays import Floats, Ints
 from betis.support.checks import InputError, check_columns
-from betis.support.days import MAX_DAYS, contacts_by_day, day_range, ids_in, is_dated
+from betis.support.contact_log import USERS, contacts_by_day, coverage, ids_set_aside, people_in
+from betis.support.days import (
+    MAX_DAYS,
+    covering,
+    day_labels,
+    day_numbers,
+    describe,
+    is_dated,
+    span_of,
+)
 
 MAX_USER_DAYS = 30_000_000
 COLUMNS = {
@@ -19,104 +32,163 @@ COLUMNS = {
     "tests": ["day", "user", "result"],
     "cases": ["user", "onset", "end"],
 }
-Tables = dict[str, pd.DataFrame]  # by their kind
 
 
-def extent(tables: Tables, notes: list[str]) -> tuple[pd.Index, range]:
-    """Everyone whom any of the tables names, and all the days that any covers."""
+@dataclass(frozen=True, eq=False)
+class Joined:
+    """Observations, the id of each of their users, the label of each day, and notes on them."""
+
+    seen: Observations
+    ids: pd.Index
+    days: NDArray[Any]
+    notes: list[str]
+
+
+def join_tables(tables: dict[str, pd.DataFrame], adoption: float, no_report: str) -> Joined:
+    """Turn `tables`, by their kind, into observations. `betis.join` describes the arguments."""
+    notes = []
     for kind, table in tables.items():
-        check_columns(kind, table, *COLUMNS[kind])
-        if table[COLUMNS[kind][: 1 if kind == "cases" else 3]].isna().any(axis=None):
-            raise InputError(f"the {kind} have a row with an empty cell")
+        check_table(kind, table)
         notes += table.attrs.get("notes", [])
-    others = {k: t.rename(columns={"onset": "day"}) for k, t in list(tables.items())[1:] if len(t)}
-    named = pd.Index([user for t in others.values() for user in t["user"].unique()]).astype(str)
-    contacts, restored = with_namesakes(tables["contacts"], named.unique())
-    tables["contacts"], ids, problems = contacts, ids_in(contacts).astype(str), []
-    if len(ids) == 0:
-        raise InputError(f"{contacts.attrs.get('path', 'contacts')}: there are no rows")
-    notes += restored
-    for kind, table in others.items():
-        try:
-            notes += check_overlap(contacts, table, kind)
-        except InputError as error:
-            problems.append(str(error))
-    if problems:
-        raise InputError("\n".join(problems))
-    dated = [rows for table in others.values() if len(rows := table.dropna(subset="day"))]
-    ids, spans = ids.union(named.unique()), [day_range(table) for table in [contacts, *dated]]
-    days = range(min(span.start for span in spans), max(span.stop for span in spans))
-    if len(days) > MAX_DAYS or len(days) * len(ids) > MAX_USER_DAYS:
+    others = {
+        kind: table.assign(user=as_text_ids(table["user"]))
+        for kind, table in tables.items()
+        if kind != "contacts"
+    }
+    scopes = [scope_of(kind, table) for kind, table in others.items() if len(table)]
+    named = pd.Index([person for scope in scopes for person in scope.people], dtype=str).unique()
+
+    contacts, contact_scope, notes_on_names = prepare_contacts(tables["contacts"], named)
+    notes += notes_on_names
+    check_match(scopes, contact_scope)
+    for scope in scopes:
+        notes += notes_on_match(scope, contact_scope)
+
+    ids = contact_scope.people.union(named)
+    days = covering(contact_scope.days, *(scope.days for scope in scopes))
+    check_size(len(ids), len(days))
+    notes.append(
+        f"{len(ids):,} users over {len(days):,} days, {describe(days, contact_scope.dated)}"
+    )
+
+    evidence = gather_evidence(others, ids, days, no_report)
+    notes += evidence.notes
+    met, weights = pairs.clean_days(*contacts_by_day(contacts, ids, days), len(ids))
+    nonusers = nonusers_met(met, len(ids) * len(contact_scope.days), adoption)
+    notes.append(f"adoption {adoption:g}: a user meets {nonusers:.2f} non-users a day on average")
+    if weights is not None:
+        notes.append(f"contacts have weights, {contacts['weight'].mean():.3g} on average")
+    seen = Observations(met, evidence.reports, poisson(nonusers), evidence.tests, weights)
+    return Joined(seen, ids, day_labels(days, contact_scope.dated), notes)
+
+
+def check_table(kind: str, table: pd.DataFrame) -> None:
+    """Refuse a table that lacks a column of its `kind`, or a value that cannot be missing."""
+    check_columns(kind, table, *COLUMNS[kind])
+    required = ["user"] if kind == "cases" else COLUMNS[kind]
+    if table[required].isna().to_numpy().any():
+        raise InputError(f"the {kind} have a row with an empty cell")
+
+
+def check_size(users: int, days: int) -> None:
+    """Refuse a study that is too large to hold."""
+    if days > MAX_DAYS or users * days > MAX_USER_DAYS:
         raise InputError(
-            f"{len(ids):,} users over {len(days):,} days is beyond the limits of {MAX_DAYS:,} days "
+            f"{users:,} users over {days:,} days is beyond the limits of {MAX_DAYS:,} days "
             f"and {MAX_USER_DAYS:,} user-days; split the files by period or place"
         )
-    span = describe(days, is_dated(contacts["day"]))
-    notes.append(f"{len(ids):,} users over {len(days):,} days, {span}")
-    return ids, days
 
 
-def evidence(
-    tables: Tables, ids: pd.Index, days: range, no_report: str, notes: list[str]
-) -> tuple[Ints, Ints]:
-    """The reports, (days, users), and the tests as rows of (day, user, result)."""
-    no_report = no_report if tables.keys() & {"reports", "cases"} else "unknown"
-    silence = Report.HEALTHY if no_report == "healthy" else Report.MISSING
-    grid = np.full((len(days), len(ids)), silence, dtype=np.int8)
-    tests, listed, onset = [np.empty((0, 3), dtype=int)], np.empty(0, int), np.empty(0, int)
-    if "cases" in tables:
-        listed = ids.get_indexer(pd.Index(tables["cases"]["user"]).astype(str))
-        grid[:, listed], onset = as_reports(tables["cases"], days)
-        listed, onset = listed[onset >= 0], onset[onset >= 0]
-        tests.append(np.column_stack([onset, listed, np.ones_like(listed)]))
-    if "reports" in tables:
-        day, user, code = coded(tables["reports"], "report", list(REPORTS), ids, days.start).T
-        grid[day, user] = code
-        if (grid[day, user] != code).any():
-            raise InputError("the reports hold different values for one user and day")
-        if overruled := np.sum(grid[onset, listed] != Report.COVID):
-            notes.append(f"{overruled:,} reports gave way to a listed onset on that day")
-        grid[onset, listed] = Report.COVID
-        notes.append(f"{grid.size - len(day):,} user-days have no report, and count as {no_report}")
-        silent, covid = grid == Report.HEALTHY, grid == Report.COVID
-        silent[day, user] = False
-        if gaps := np.sum(covid[:-2] & silent[1:-1] & covid[2:]):
-            notes.append(
-                f"{gaps:,} of the silent days lie between two reports of COVID-19, and count as "
-                "recovery; if those users were ill, add a row that says missing"
-            )
-    elif "cases" in tables:
-        fate = "had no symptomatic COVID-19" if no_report == "healthy" else "are unknown"
-        notes.append(f"people who are not listed {fate}; nothing is assumed about anyone's colds")
-    else:
-        notes.append("there are no reports, so nothing is assumed about anyone's symptoms")
-    if "tests" in tables:
-        tests.append(coded(tables["tests"], "result", list(RESULTS), ids, days.start))
-    return grid, np.concatenate(tests)
+def as_text_ids(column: pd.Series) -> pd.Categorical:
+    """A column of ids as text, so that the number 7 in one table is the "7" of another."""
+    column = column.astype("category")
+    new_codes, texts = pd.factorize(as_texts(column.cat.categories))
+    return pd.Categorical.from_codes(new_codes[column.cat.codes], pd.Index(texts))
+
+
+def as_texts(ids: pd.Index) -> pd.Index:
+    """Each of these ids as text. Those that are text already stay exactly as they are."""
+    return pd.Index([name if isinstance(name, str) else as_text(name) for name in ids], dtype=str)
+
+
+def scope_of(kind: str, table: pd.DataFrame) -> Scope:
+    """The people and days in a table of reports, tests or cases."""
+    days = table["onset" if kind == "cases" else "day"].dropna()
+    return Scope(
+        kind=kind,
+        name=table.attrs.get("path", kind),
+        people=pd.Index(table["user"].unique()).astype(str),
+        days=span_of(day_numbers(days)),
+        dated=is_dated(days),
+        lines=table.attrs.get("lines", {}),
+    )
+
+
+def prepare_contacts(table: pd.DataFrame, named: pd.Index) -> tuple[pd.DataFrame, Scope, list[str]]:
+    """The contacts with their days as numbers and their ids as text, their scope, and notes.
+
+    A reader sets aside the contacts of an id such as NA. They come back if the id is among those
+    `named` in the other tables, which shows it to be a person.
+    """
+    covered = coverage(table)
+    scope = Scope(
+        kind="contacts",
+        name=table.attrs.get("path", "the contacts"),
+        people=as_texts(covered.people).unique(),
+        days=covered.days or range(1),
+        dated=is_dated(table["day"]),
+        lines={},
+    )
+    contacts = pd.DataFrame({"day": day_numbers(table["day"])}, copy=False)
+    for column in USERS:
+        contacts[column] = as_text_ids(table[column])
+    if "weight" in table:
+        contacts["weight"] = table["weight"].to_numpy()
+
+    notes = []
+    known = scope.people.union(named)
+    for set_aside in covered.set_aside:
+        restored = set_aside[set_aside[USERS].isin(set(known)).all(axis=1)]
+        if len(restored):
+            contacts = pd.concat([contacts, restored.reindex(columns=contacts.columns)])
+            people = people_in(restored).difference(scope.people)
+            scope = replace(scope, people=scope.people.union(people))
+            if len(people):
+                notes.append(
+                    f"{examples(people)} is named in another file, so is a person, with contacts"
+                )
+    if not covered.set_aside:
+        notes += notes_on_lost_contacts(table, named.difference(scope.people))
+    if len(scope.people) == 0:
+        raise InputError(f"{table.attrs.get('path', 'contacts')}: there are no rows")
+    return contacts, scope, notes
+
+
+def notes_on_lost_contacts(table: pd.DataFrame, strangers: pd.Index) -> list[str]:
+    """A warning if any of the `strangers` had contacts set aside that no longer fit the table."""
+    lost = strangers[strangers.isin(ids_set_aside(table))]
+    if len(lost) == 0:
+        return []
+    return [
+        f"warning: {examples(lost)} is named in another file, but was taken to mean nobody, and "
+        "its contacts cannot be put back into a table that was changed; give it another id"
+    ]
+
+
+def nonusers_met(contacts: list[Ints], user_days: int, adoption: float) -> float:
+    """How many non-users a user meets on an average day.
+
+    Each day's `contacts` hold a pair once, and `user_days` counts the days that their file covers.
+    """
+    users_met = 2 * sum(len(day) for day in contacts) / user_days
+    return users_met * (1 - adoption) / adoption
 
 
 def poisson(mean: float) -> Floats:
-    """Its distribution for m = 0, 1, ..., cut off where the tail no longer counts."""
-    from scipy.special import gammaln, xlogy
+    """The Poisson probabilities of m = 0, 1, ..., cut off where the tail no longer counts."""
+    from scipy.special import gammaln, xlogy  # slow to import
 
-    m = np.arange(int(mean + 10 * mean**0.5) + (20 if mean else 1))
+    if mean == 0:
+        return np.ones(1)
+    m = np.arange(int(mean + 10 * mean**0.5) + 20)
     return np.asarray(np.exp(xlogy(m, mean) - mean - gammaln(m + 1)))
-
-
-def observe(
-    tables: Tables, adoption: float, no_report: str, notes: list[str]
-) -> tuple[Observations, pd.Index, range]:
-    """The tables as observations, with their ids and days. Adds to the `notes`."""
-    ids, days = extent(tables, notes)
-    reports, tests = evidence(tables, ids, days, no_report, notes)
-    contacts = tables["contacts"]
-    named = {
-        c: contacts[c].astype("category").cat.rename_categories(str) for c in ("user_a", "user_b")
-    }
-    met, weights = contacts_by_day(contacts.assign(**named), ids, days)
-    nonusers = 2 * len(contacts) / reports.size * (1 - adoption) / adoption
-    notes.append(f"adoption {adoption:g}: a user meets {nonusers:.2f} non-users a day on average")
-    seen = Observations(met, reports, poisson(nonusers), tests, weights)
-    if weights is not None:
-        notes.append(f"contacts have weights, {contacts['weight'].mean():.3g} on average")
-    return seen, ids, days

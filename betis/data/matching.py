@@ -1,83 +1,116 @@
 """Do the tables belong together? Their ids and days must overlap with those of the contacts."""
 
-import numpy as np
+from dataclasses import dataclass
+
 import pandas as pd
 
-from betis.support.arrays import Ints
-from betis.support.checks import InputError, check_choice
-from betis.support.days import MAX_GAP, day_labels, day_numbers, day_range, ids_in, is_dated
+from betis.support.checks import InputError
+from betis.support.days import MAX_GAP, day_labels, describe
+
+SPREADSHEET_SERIALS = range(30_000, 60_000)  # its numbers for the days of 1982 to 2064
+
+
+@dataclass(frozen=True, eq=False)
+class Scope:
+    """The people and days of one table, and the words by which a message refers to it.
+
+    Attributes:
+        kind: "contacts", "reports", "tests" or "cases".
+        name: Its file, if that is known, and otherwise its kind.
+        people: Their ids, as text.
+        days: As numbers. There are none in a line list without onsets.
+        dated: Whether those numbers stand for dates.
+        lines: For some days, such as "2021-03-01", a line of the file that holds the day.
+    """
+
+    kind: str
+    name: str
+    people: pd.Index
+    days: range
+    dated: bool
+    lines: dict[str, str]
+
+    def error(self, cause: str, day: int | None = None) -> InputError:
+        """A refusal of this table, which cites the line of that day or of the first, if known."""
+        label = day_labels(self.days.start if day is None else day, self.dated)
+        line = self.lines.get(str(label))
+        return InputError(f"{self.name}, {line}: {cause}" if line else f"{self.name}: {cause}")
 
 
 def examples(ids: pd.Index) -> str:
-    return ", ".join(map(repr, ids[:3])) + (", ..." if len(ids) > 3 else "")
+    """The first few ids in quotes, for a message."""
+    shown = ", ".join(repr(person[:40]) for person in ids[:3])
+    return f"{shown}, ..." if len(ids) > 3 else shown
 
 
-def describe(days: range, dated: bool) -> str:
-    return " to ".join(map(str, day_labels([days[0], days[-1]], dated)))
-
-
-def check_overlap(contacts: pd.DataFrame, other: pd.DataFrame, kind: str) -> list[str]:
-    """Refuse a table that cannot belong with the contacts. Return notes on a partial match."""
-    first_line, last_line = other.attrs.get("ends") or (None, None)
-    name, contacts_name = other.attrs.get("path", kind), contacts.attrs.get("path", "the contacts")
-
-    def error(cause: str, line: str | None = first_line) -> InputError:
-        return InputError(f"{name}, {line}: {cause}" if line else f"{name}: {cause}")
-
-    theirs, contacts_dated = day_range(contacts), is_dated(contacts["day"])
-    ours, dated = theirs, contacts_dated
-    if len(known_days := other.dropna(subset="day")):  # a line list may have none
-        ours, dated = day_range(known_days), is_dated(other["day"])
-    if dated != contacts_dated or ours.start >= theirs.stop or theirs.start >= ours.stop:
-        raise error(
-            f"its days, {describe(ours, dated)}, don't overlap those of {contacts_name}, "
-            f"{describe(theirs, contacts_dated)}"
+def check_days(other: Scope, contacts: Scope) -> None:
+    """Refuse a table whose days don't overlap those of the contacts, or stray far from them."""
+    if not other.days:
+        return
+    overlap = other.days.start < contacts.days.stop and contacts.days.start < other.days.stop
+    if other.dated != contacts.dated or not overlap:
+        raise other.error(
+            f"its days, {describe(other.days, other.dated)}, don't overlap those of "
+            f"{contacts.name}, {describe(contacts.days, contacts.dated)}"
+            + advice_on_numbers(other, contacts)
         )
-    for beyond, line in (theirs[0] - ours[0], first_line), (ours[-1] - theirs[-1], last_line):
-        if beyond > MAX_GAP:
-            raise error(f"this day lies {beyond:,} days outside those of {contacts_name}", line)
-    users, known = pd.Index(other["user"].unique()).astype(str), ids_in(contacts).astype(str)
-    strangers = users.difference(known)
-    if len(strangers) == len(users):
-        raise error(
-            f"none of its users ({examples(users)}) is in {contacts_name} ({examples(known)}); "
-            "ids must match as text"
+    days_outside = {
+        other.days[0]: contacts.days[0] - other.days[0],
+        other.days[-1]: other.days[-1] - contacts.days[-1],
+    }
+    for day, distance in days_outside.items():
+        if distance > MAX_GAP:
+            cause = f"this day lies {distance:,} days outside those of {contacts.name}"
+            raise other.error(cause, day)
+
+
+def advice_on_numbers(first: Scope, second: Scope) -> str:
+    """What to add to a refusal if one table has dates and the other numbers; else nothing."""
+    if first.dated == second.dated:
+        return ""
+    numbered = second if first.dated else first
+    if numbered.days.start not in SPREADSHEET_SERIALS:
+        return "; all files must use dates, or all numbers"
+    return (
+        "; the numbers look like a spreadsheet's serial dates, so format that column as dates "
+        "and save the file again"
+    )
+
+
+def check_people(other: Scope, contacts: Scope) -> None:
+    """Refuse a table that names none of the people in the contacts."""
+    if not other.people.isin(contacts.people).any():
+        raise other.error(
+            f"none of its users ({examples(other.people)}) is in {contacts.name} "
+            f"({examples(contacts.people)}); ids must match as text"
         )
+
+
+def check_match(others: list[Scope], contacts: Scope) -> None:
+    """Refuse, all at once, the tables that cannot belong with the contacts."""
+    problems = []
+    for other in others:
+        try:
+            check_days(other, contacts)
+            check_people(other, contacts)
+        except InputError as error:
+            problems.append(str(error))
+    if problems:
+        raise InputError("\n".join(problems))
+
+
+def notes_on_match(other: Scope, contacts: Scope) -> list[str]:
+    """Notes on the people and days of a table that the contacts lack."""
     notes = []
+    strangers = other.people.difference(contacts.people)
     if len(strangers):
         notes.append(
-            f"{len(strangers):,} users in the {kind} are not in the contacts, and are kept "
+            f"{len(strangers):,} users in the {other.kind} are not in the contacts, and are kept "
             f"without any (letter case and leading zeros count): {examples(strangers)}"
         )
-    if ours[0] < theirs[0] or ours[-1] > theirs[-1]:
+    if other.days and (other.days[0] not in contacts.days or other.days[-1] not in contacts.days):
         notes.append(
-            f"the {kind} reach beyond the contacts' days, {describe(theirs, dated)}; "
-            "nobody meets on the other days"
+            f"the {other.kind} reach beyond the contacts' days, "
+            f"{describe(contacts.days, contacts.dated)}; nobody meets on the other days"
         )
     return notes
-
-
-def coded(table: pd.DataFrame, column: str, names: list[str], ids: pd.Index, start: int) -> Ints:
-    """Rows of (day, user, code)."""
-    codes = pd.Index(names).get_indexer(pd.Index(table[column]))
-    if (codes < 0).any():
-        check_choice(f"a {column}", table[column].iloc[codes.argmin()], names)
-    users = ids.get_indexer(pd.Index(table["user"]).astype(str))
-    return np.column_stack([day_numbers(table["day"]) - start, users, codes])
-
-
-def with_namesakes(contacts: pd.DataFrame, named: pd.Index) -> tuple[pd.DataFrame, list[str]]:
-    """Bring back the contacts of an id such as NA, if the other tables show it to be a person."""
-    known = named.union(ids_in(contacts).astype(str))
-    aside = contacts.attrs.get("nobody", ()) if contacts.attrs.get("rows") == len(contacts) else ()
-    back = pd.DataFrame(list(aside), columns=["day", "user_a", "user_b", "weight"])
-    back = back[back["user_a"].isin(known) & back["user_b"].isin(known)]
-    if back.empty:
-        return contacts, []
-    back["day"] = day_labels(back["day"], is_dated(contacts["day"]))
-    whole = pd.concat([contacts, back[contacts.columns.intersection(back.columns)]])
-    people = ids_in(back).difference(ids_in(contacts))
-    kind = pd.CategoricalDtype(people.union(ids_in(contacts)))
-    whole = whole.astype({"user_a": kind, "user_b": kind})
-    whole.attrs = contacts.attrs | {"rows": len(whole)}
-    return whole, [f"{examples(people)} is named in another file, so is a person, with contacts"]

@@ -10,7 +10,8 @@ from betis.data.text.times import Times
 from betis.support import pairs
 from betis.support.arrays import Bools, Floats, Ints
 from betis.support.checks import check_choice, check_number, check_positive
-from betis.support.days import day_labels
+from betis.support.contact_log import Coverage, as_contact_log
+from betis.support.days import day_labels, span_of
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def add_up(
 def contact_table(
     table: Table, rule: Rule, times: Times, met: pd.DataFrame, names: pd.Index, nobody: list[str]
 ) -> pd.DataFrame:
-    """A reader's result. Contacts with `nobody` are set aside in `attrs`, where `join` looks."""
+    """A reader's result. Contacts with `nobody` are set aside for `join`."""
     if (brief := met["minutes"] < rule.min_minutes - 1e-6).any():
         table.note(f"left out contacts shorter than {rule.min_minutes:g} minutes: {brief.sum():,}")
         met = met[~brief]
@@ -105,6 +106,8 @@ def contact_table(
     table.note(
         f"found {len(result):,} contacts (day and pair) among {len(names) - len(nobody):,} users"
     )
-    span = (int(times.days.min()), int(times.days.max())) if len(times.days) else ()
-    aside_rows = tuple(zip(*(column.tolist() for column in rows), strict=True))
-    return table.with_attrs(result, days=span, rows=len(result), nobody=aside_rows)
+    set_aside = pd.DataFrame(
+        dict(zip(["day", "user_a", "user_b", "weight"], map(np.asarray, rows), strict=True))
+    )
+    covered = Coverage(span_of(times.days), users[0].categories, (set_aside,) if nobody else ())
+    return table.with_attrs(as_contact_log(result, covered))

@@ -1,4 +1,4 @@
-"""Write the results as CSV."""
+"""Write the results as CSV, and never over an input."""
 
 import re
 from collections.abc import Iterable
@@ -12,42 +12,52 @@ from numpy.typing import NDArray
 from betis.filters.posterior import Posterior
 from betis.model import STATE_NAMES
 from betis.support.checks import InputError
-from betis.support.files import replacing, write_whole
+from betis.support.files import FILES_READ, replacing, write_whole
+
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def as_cell(text: str) -> str:
     """An id as a CSV cell. An apostrophe stops a spreadsheet from running it as a formula."""
-    if text.startswith(("=", "+", "-", "@", "\t", "\r")):
+    if text.startswith(FORMULA_STARTS):
         text = "'" + text
-    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
+    if re.search(r'[",;\t\r\n]', text):
+        text = '"' + text.replace('"', '""') + '"'
+    return text
 
 
 def check_target(path: Path, inputs: Iterable[Path]) -> None:
+    """Refuse to write to a folder, a device, one of the `inputs`, or any file that was read."""
+    if not path.exists():
+        return
     if path.is_dir():
         raise InputError(f"{path}: this is a folder; name a file to write")
-    if path.exists() and not path.is_file():
+    if not path.is_file():
         raise InputError(f"{path}: this is not an ordinary file; name a file to write")
-    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+    if any(source.exists() and path.samefile(source) for source in [*inputs, *FILES_READ]):
         raise InputError(f"{path}: this is one of the inputs; choose another name for the output")
 
 
 def write_risks(
     path: Path, posterior: Posterior, ids: pd.Index, days: NDArray[Any], inputs: Iterable[Path]
 ) -> None:
+    """Write a row per day and user, under the labels `days` and `ids`, unless over an input."""
     check_target(path, inputs)
-    cells, row = [as_cell(user) for user in ids], "%s,%s" + ",%.12g" * 7 + "\n"
+    header = ["day", "user", *STATE_NAMES, "risk"]
+    row_format = "%s,%s" + ",%.12g" * len(header[2:]) + "\n"
+    users = [as_cell(user) for user in ids]
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
-        file.write(",".join(["day", "user", *STATE_NAMES, "risk"]) + "\n")
+        file.write(",".join(header) + "\n")
         daily = zip(map(str, days), posterior.probabilities, posterior.risk, strict=True)
         for day, probabilities, risk in daily:
-            values = np.column_stack([probabilities, risk]).tolist()
-            file.writelines(row % (day, cell, *p) for cell, p in zip(cells, values, strict=True))
+            rows = zip(users, np.column_stack([probabilities, risk]).tolist(), strict=True)
+            file.writelines(row_format % (day, user, *numbers) for user, numbers in rows)
 
 
 def write_infections(path: Path, table: pd.DataFrame, inputs: Iterable[Path]) -> None:
+    """Write the table of `Study.infections`, unless over one of the `inputs`."""
     check_target(path, inputs)
-    rows = [
-        f"{as_cell(user)},{infected:.4g},{day},{as_cell(source)},{sure:.4g}\n"
-        for user, infected, day, source, sure in table.astype({"day": str}).to_numpy()
-    ]
-    write_whole(path, "".join([",".join(table.columns) + "\n", *rows]))
+    lines = [",".join(table.columns)]
+    for user, p_infected, day, source, p_source in table.astype({"day": str}).to_numpy():
+        lines.append(f"{as_cell(user)},{p_infected:.4g},{day},{as_cell(source)},{p_source:.4g}")
+    write_whole(path, "\n".join(lines) + "\n")

@@ -66,8 +66,11 @@ def read_labels(
         "user": pd.Categorical.from_codes(np.asarray(rows["user"]), users),
         name: pd.Categorical.from_codes(np.asarray(rows["code"]), names),
     }
-    ends = [table.place(int(table.lines[row])) for row in [*rows.index[:1], *rows.index[-1:]]]
-    return table.with_attrs(pd.DataFrame(result), ends=tuple(ends))
+    lines = {
+        str(day_labels(times.days[row], times.dated)): table.place(int(table.lines[row]))
+        for row in [*rows.index[-1:], *rows.index[:1]]
+    }
+    return table.with_attrs(pd.DataFrame(result), lines=lines)
 
 
 def read_reports(path: Source, **options: Any) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from betis.data.joining import observe
+from betis.data.joining import join_tables
 from betis.data.output import write_infections, write_risks
 from betis.filters.exact import ExactFilter
 from betis.filters.fitting import Fit, fit
@@ -18,7 +18,6 @@ from betis.model import S_FA, E, Model, S
 from betis.observations import Observations
 from betis.support.arrays import Floats
 from betis.support.checks import InputError, check_choice, check_number, check_type
-from betis.support.days import day_labels, is_dated
 from betis.support.files import PathLike, as_path
 
 P_OUTSIDE = 0.001
@@ -27,7 +26,7 @@ Belief = TypeVar("Belief", bound=Posterior)
 
 
 def for_real_people(model: Model, method: Method, colds: str | None) -> Model:
-    """Anyone can catch a cold, unless `colds` says otherwise or the filter cannot allow for it."""
+    """The model with those `colds`. By default anyone can catch one, if the filter allows it."""
     check_type("model", model, Model)
     default = model.colds if issubclass(filter_class(method), ExactFilter) else "anyone"
     return replace(model, colds=default if colds is None else colds)
@@ -35,21 +34,30 @@ def for_real_people(model: Model, method: Method, colds: str | None) -> Model:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """Observations of real people, with the ids and days that their files use.
+    """Observations of real people, with the ids and days that their files use. `join` makes one.
 
     Unlike the paper's town, real people have colds on the first day and after COVID-19, and meet
     the rest of the world. So the methods here start the other illness at its stationary share, let
     anyone catch it unless `colds="susceptible"`, and allow infection from outside with
     probability `p_outside` a day.
+
+    Attributes:
+        seen: The observations, in which users and days count from 0.
+        ids: Each user's id in the files, shape (users,).
+        days: Each day's number or date in the files, shape (days,).
+        adoption: The share of all people who are in the files.
+        notes: What was read, assumed and left out.
+        inputs: The files that the tables name as their sources.
+        kinds: Which of "contacts", "reports", "tests" and "cases" were joined.
     """
 
     seen: Observations
-    ids: pd.Index  # (users,)
-    days: NDArray[Any]  # (days,): whole numbers or dates
+    ids: pd.Index
+    days: NDArray[Any]
     adoption: float
-    notes: list[str]  # what was read, assumed and left out
+    notes: list[str]
     inputs: list[Path]
-    kinds: tuple[str, ...] = ("contacts", "reports")  # of the tables that were joined
+    kinds: tuple[str, ...] = ("contacts", "reports")
 
     def estimate(
         self,
@@ -59,10 +67,20 @@ class Study:
         p_outside: float = P_OUTSIDE,
         colds: str | None = None,
     ) -> Posterior:
-        used, prior = self._setting(model, method, colds)
-        return self._with_colds(
-            estimate(self.seen, used, method, prior, p_outside=p_outside), model
-        )
+        """Run a filter over the study, as `betis.estimate` does.
+
+        Args:
+            model: The disease.
+            method: The filter.
+            p_outside: The daily probability of infection from outside the data.
+            colds: Who can catch one: "anyone", the default, or only the "susceptible".
+
+        Returns:
+            Each user's state on each day, given the data up to that day.
+        """
+        assumed, prior = self._model_and_prior(model, method, colds)
+        posterior = estimate(self.seen, assumed, method, prior, p_outside=p_outside)
+        return self._with_usual_colds(posterior, model)
 
     def hindsight(
         self,
@@ -73,11 +91,23 @@ class Study:
         p_outside: float = P_OUTSIDE,
         colds: str | None = None,
     ) -> Hindsight:
-        used, prior = self._setting(model, "betis", colds)
+        """Judge every day by all the data, as `betis.hindsight` does.
+
+        Args:
+            model: The disease.
+            sweeps: How often each user's history is drawn.
+            seed: Of those draws.
+            p_outside: As in `estimate`.
+            colds: As in `estimate`.
+
+        Returns:
+            Each user's state on each day, and when and by whom they were infected.
+        """
+        assumed, prior = self._model_and_prior(model, "betis", colds)
         result = hindsight(
-            self.seen, used, sweeps=sweeps, seed=seed, prior=prior, p_outside=p_outside
+            self.seen, assumed, sweeps=sweeps, seed=seed, prior=prior, p_outside=p_outside
         )
-        return self._with_colds(result, model)
+        return self._with_usual_colds(result, model)
 
     def fit(
         self,
@@ -88,61 +118,82 @@ class Study:
         p_outside: float = P_OUTSIDE,
         colds: str | None = None,
     ) -> Fit:
-        """As `betis.fit`. The prior is that of the `model` given, and stays fixed."""
-        used, prior = self._setting(model, method, colds)
-        best = fit(self.seen, used, parameters, method, prior, p_outside=p_outside)
-        return replace(
-            best, model=replace(model, **{n: getattr(best.model, n) for n in best.intervals})
-        )
+        """Find the parameters that explain the study best, as `betis.fit` does.
+
+        Args:
+            model: Gives the other parameters, and the prior, which stays fixed.
+            parameters: The name or names of those to fit.
+            method: The filter.
+            p_outside: As in `estimate`.
+            colds: As in `estimate`.
+
+        Returns:
+            The fit. Its model differs from the one given in the fitted parameters alone.
+        """
+        assumed, prior = self._model_and_prior(model, method, colds)
+        best = fit(self.seen, assumed, parameters, method, prior, p_outside=p_outside)
+        fitted = {name: getattr(best.model, name) for name in best.intervals}
+        return replace(best, model=replace(model, **fitted))
 
     def to_frame(self, posterior: Posterior) -> pd.DataFrame:
-        """day, user, S, S_FA, E, I, I_A, R, risk, with the study's own days and ids."""
-        table = self._own(posterior).to_frame()
+        """A table of day, user, S, S_FA, E, I, I_A, R, risk, with the study's own days and ids."""
+        self._check_own(posterior)
+        table = posterior.to_frame()
         return table.assign(day=self.days[table["day"]], user=self.ids[table["user"]])
 
     def infections(self, result: Hindsight) -> pd.DataFrame:
         """`Hindsight.infections`, with the study's own days and ids. No source means outside."""
         check_type("result", result, Hindsight)
-        table = self._own(result).infections()
+        self._check_own(result)
+        table = result.infections()
         source = np.where(table["source"] < 0, "", self.ids[table["source"]])
         return table.assign(user=self.ids, day=self.days[table["day"]], source=source)
 
     def write(self, posterior: Posterior, path: PathLike) -> None:
         """Save the table of `to_frame` as CSV: whole or not at all, and never over an input."""
-        write_risks(as_path("path", path), self._own(posterior), self.ids, self.days, self.inputs)
+        self._check_own(posterior)
+        write_risks(as_path("path", path), posterior, self.ids, self.days, self.inputs)
 
     def write_infections(self, result: Hindsight, path: PathLike) -> None:
-        """The same for the table of `infections`."""
+        """Save the table of `infections` as CSV: whole or not at all, and never over an input."""
         write_infections(as_path("path", path), self.infections(result), self.inputs)
 
     @property
     def _blind_to_colds(self) -> bool:
-        """A line list says nothing about colds, so they are left out, and S holds S_FA too."""
+        """Whether symptoms are known from a line list alone, which says nothing about colds."""
         return "cases" in self.kinds and "reports" not in self.kinds
 
-    def _setting(self, model: Model, method: Method, colds: str | None) -> tuple[Model, Floats]:
+    def _model_and_prior(
+        self, model: Model, method: Method, colds: str | None
+    ) -> tuple[Model, Floats]:
+        """The model as a filter is to assume it of real people, and the first day's prior, (6,)."""
         model = for_real_people(model, method, colds)
-        model = replace(model, theta=0) if self._blind_to_colds else model
+        if self._blind_to_colds:
+            model = replace(model, theta=0)
         prior = model.prior(other_illness=True)
         if "cases" in self.kinds:  # or an onset on the second day would be impossible
             prior[E] = min(model.p_initial, prior[S])
             prior[S] -= prior[E]
         return model, prior
 
-    def _with_colds(self, belief: Belief, model: Model) -> Belief:
-        if self._blind_to_colds:
-            usual = replace(model, p_initial=0).prior(other_illness=True)[S_FA]
-            belief.probabilities[:, :, S_FA] = usual * belief.probabilities[:, :, S]
-            belief.probabilities[:, :, S] *= 1 - usual
+    def _with_usual_colds(self, belief: Belief, model: Model) -> Belief:
+        """If colds were left out, a belief in which their usual share of S has moved to S_FA."""
+        if not self._blind_to_colds:
+            return belief
+        usual_share = replace(model, p_initial=0).prior(other_illness=True)[S_FA]
+        # In place: the belief is new, and a copy would double the memory of a large study.
+        belief.probabilities[:, :, S_FA] = usual_share * belief.probabilities[:, :, S]
+        belief.probabilities[:, :, S] *= 1 - usual_share
         return belief
 
-    def _own(self, posterior: Belief) -> Belief:
+    def _check_own(self, posterior: Posterior) -> None:
+        """Refuse anything but a posterior with this study's numbers of days and users."""
         check_type("posterior", posterior, Posterior)
         if posterior.probabilities.shape[:2] != self.seen.reports.shape:
             raise InputError(f"{posterior} does not come from {self}")
-        return posterior
 
     def __repr__(self) -> str:
+        """The number of users, and the first and last day."""
         return f"<Study: {len(self.ids):,} users, days {self.days[0]} to {self.days[-1]}>"
 
 
@@ -155,20 +206,31 @@ def join(
     adoption: float = 1.0,
     no_report: str = "healthy",
 ) -> Study:
-    """Join the readers' tables: contacts, and any of the others. The users are everyone named.
+    """Join the readers' tables: the contacts, and at least one of the others.
 
-    `no_report` is "healthy", as in the paper, or "unknown". With `adoption` below 1, users meet a
-    Poisson number of non-users a day, whose mean is their mean number of contacts with users
-    times (1 - adoption) / adoption.
+    Args:
+        contacts: A table of day, user_a, user_b and perhaps weight.
+        reports: A table of day, user, report.
+        tests: A table of day, user, result.
+        cases: A table of user, onset, end.
+        adoption: The share of all people who are in the tables. Below 1, users meet a Poisson
+            number of non-users a day. Its mean is (1 - adoption) / adoption times the number of
+            users that a user meets on an average day of the contacts.
+        no_report: What a day without a report means: "healthy", as in the paper, or "unknown".
+
+    Returns:
+        The study of everyone whom a table names, on all the days that the tables cover.
     """
     check_number("adoption", adoption, 0.001, 1)
     check_choice("no_report", no_report, ["healthy", "unknown"])
     others = {"reports": reports, "tests": tests, "cases": cases}
-    tables = {"contacts": contacts} | {k: table for k, table in others.items() if table is not None}
-    if len(tables) == 1:
+    given = {kind: table for kind, table in others.items() if table is not None}
+    if not given:
         raise InputError("give reports, tests or cases beside the contacts")
-    notes: list[str] = []
-    seen, ids, days = observe(tables, adoption, no_report, notes)
-    inputs = [Path(t.attrs["path"]).resolve() for t in tables.values() if "path" in t.attrs]
-    labels = day_labels(days, is_dated(contacts["day"]))
-    return Study(seen, ids, labels, adoption, notes, inputs, tuple(tables))
+    tables = {"contacts": contacts, **given}
+    joined = join_tables(tables, adoption, no_report)
+    paths = [table.attrs["path"] for table in tables.values() if "path" in table.attrs]
+    inputs = [Path(path).resolve() for path in paths]
+    return Study(
+        joined.seen, joined.ids, joined.days, adoption, joined.notes, inputs, tuple(tables)
+    )

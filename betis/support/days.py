@@ -1,4 +1,4 @@
-"""Tables with a column of days, which are whole numbers or dates. A date counts from 1970."""
+"""Columns of days, which are whole numbers or dates. As a number, a date counts from 1970."""
 
 from typing import Any
 
@@ -12,60 +12,69 @@ from betis.support.checks import InputError
 MAX_DAYS = 3660
 MAX_GAP = 180  # days without a contact record; a longer gap is taken for a stray date
 NOTED_GAP = 14
+NOT_DAYS = "the column day must hold whole numbers or pandas dates"
+
+
+def in_plain_form(days: pd.Series) -> pd.Series:
+    """The days as numbers or pandas dates, whichever other type pandas work has left them in."""
+    if isinstance(days.dtype, pd.CategoricalDtype):
+        days = pd.Series(days.to_numpy())
+    if isinstance(days.dtype, pd.PeriodDtype):
+        return pd.Series(days.dt.to_timestamp())
+    kind = pd.api.types.infer_dtype(days)
+    if kind in ("timedelta64", "timedelta"):  # dates less the first date
+        return pd.to_timedelta(days) / pd.Timedelta(days=1)
+    is_iso_text = kind == "string" and days.dropna().str.match(r"\d{4}-\d\d-\d\d").all()
+    if kind in ("date", "datetime") or is_iso_text:
+        try:
+            return pd.to_datetime(days, format="ISO8601")
+        except ValueError:
+            raise InputError(NOT_DAYS) from None
+    return days
 
 
 def is_dated(days: pd.Series) -> bool:
-    return pd.api.types.is_datetime64_any_dtype(days)
+    """Whether a column of days holds dates, as opposed to numbers."""
+    return pd.api.types.is_datetime64_any_dtype(in_plain_form(days))
 
 
 def day_numbers(days: pd.Series) -> Ints:
-    """A date with a time zone is the day on its own clock, not that in UTC."""
+    """A column of days as whole numbers. A date with a time zone is the day on its own clock."""
     if days.isna().any():
         raise InputError("a table has a row without a day")
+    days = in_plain_form(days)
     if is_dated(days):
         return np.asarray(days.dt.tz_localize(None).to_numpy("datetime64[D]"), dtype=np.int64)
     try:
         return whole_numbers("day", days.to_numpy(dtype=float))
     except (ValueError, TypeError):
-        raise InputError("the column day must hold whole numbers or pandas dates") from None
+        raise InputError(NOT_DAYS) from None
 
 
 def day_labels(numbers: Any, dated: bool) -> NDArray[Any]:
-    """The inverse of `day_numbers`."""
+    """The inverse of `day_numbers`: dates if `dated`, and otherwise the numbers themselves."""
     return np.asarray(numbers, dtype=np.int64).astype("datetime64[D]" if dated else np.int64)
 
 
-def day_range(table: pd.DataFrame) -> range:
-    """A table's days, with those on which its file had rows but no contact came of them."""
-    is_whole = table.attrs.get("rows") == len(table)  # pandas hands `attrs` on to a selection too
-    days = [*table.attrs["days"]] if is_whole else []
-    if len(table):
-        numbers = day_numbers(table["day"])
-        days += [int(numbers.min()), int(numbers.max())]
-    span = range(min(days, default=0), max(days, default=0) + 1)
+def span_of(numbers: Ints) -> range:
+    """All days from the lowest of these numbers to the highest; none if there are no numbers."""
+    if len(numbers) == 0:
+        return range(0)
+    span = range(int(numbers.min()), int(numbers.max()) + 1)
     if len(span) > MAX_DAYS:
         raise InputError(f"the table spans {len(span):,} days; the limit is {MAX_DAYS:,}")
     return span
 
 
-def contacts_by_day(
-    table: pd.DataFrame, ids: pd.Index, days: range
-) -> tuple[list[Ints], list[NDArray[Any]] | None]:
-    """From a table of day, user_a, user_b: per day, an (m, 2) array of positions in `ids`.
-
-    Also returns each day's weights, if the table has a column weight.
-    """
-    day = day_numbers(table["day"])
-    order = np.argsort(day, kind="stable")
-    cuts = np.searchsorted(day[order], days[1:])
-    met = np.column_stack([ids.get_indexer(pd.Index(table[c])) for c in ("user_a", "user_b")])
-    weights = np.split(table["weight"].to_numpy()[order], cuts) if "weight" in table else None
-    return np.split(met[order], cuts), weights
+def covering(*spans: range) -> range:
+    """The shortest range of days that holds all of these ranges."""
+    filled = [span for span in spans if span]
+    if not filled:
+        return range(0)
+    return range(min(span.start for span in filled), max(span.stop for span in filled))
 
 
-def ids_in(table: pd.DataFrame) -> pd.Index:
-    """Everyone in a table of contacts, also those whom `read_contacts` found no contact for."""
-    if table[["user_a", "user_b"]].isna().any(axis=None):
-        raise InputError("the contacts have a row without a user")
-    named = [table[column].astype("category").cat.categories for column in ("user_a", "user_b")]
-    return named[0].union(named[1])
+def describe(days: range, dated: bool) -> str:
+    """A range of days for a message, such as "2021-03-01 to 2021-03-14"."""
+    first, last = day_labels([days[0], days[-1]], dated)
+    return f"{first} to {last}"

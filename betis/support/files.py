@@ -25,6 +25,10 @@ MARKS = [
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
 
+# Every file that a reader has returned a table from, so that no result is ever written over one.
+# It is kept here because a table can lose the name of its file, as it does in `pd.concat`.
+FILES_READ: set[Path] = set()
+
 
 def only_member(archive: zipfile.ZipFile, path: Path) -> str:
     names = archive.namelist()

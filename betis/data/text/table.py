@@ -13,6 +13,7 @@ from betis.data.text.headers import simplified
 from betis.data.text.options import Options
 from betis.support.arrays import Bools, Ints
 from betis.support.checks import InputError
+from betis.support.files import FILES_READ
 
 NO_VALUE = {
     "",
@@ -129,6 +130,8 @@ class Table:
         return values[codes]
 
     def with_attrs(self, result: pd.DataFrame, **more: Any) -> pd.DataFrame:
+        if self.path:
+            FILES_READ.add(self.path.resolve())
         result.attrs = {"notes": self.notes, **more} | (
             {"path": str(self.path)} if self.path else {}
         )

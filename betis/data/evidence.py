@@ -1,0 +1,175 @@
+"""From tables of reports, tests and cases to the reports and tests that a filter takes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from betis.data.reports import REPORTS, RESULTS
+from betis.model import Report
+from betis.support.arrays import Bools, Floats, Ints
+from betis.support.checks import InputError, check_choice
+from betis.support.days import day_numbers
+
+POSITIVE = list(RESULTS).index("positive")
+CONFIRMED = POSITIVE  # the result that stands for a listed onset
+TEST_BEFORE_SYMPTOMS = 7  # days by which a positive test may come before the symptoms
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What is known of the users' health. Days and users count from 0.
+
+    Attributes:
+        reports: Each a `Report`, shape (days, users).
+        tests: Rows of (day, user, result). A listed onset has the result `CONFIRMED`.
+        notes: What was assumed and left out.
+    """
+
+    reports: Ints
+    tests: Ints
+    notes: list[str]
+
+
+def gather_evidence(
+    tables: dict[str, pd.DataFrame], ids: pd.Index, days: range, no_report: str
+) -> Evidence:
+    """Combine the `tables` of "reports", "tests" and "cases", any of which may be absent.
+
+    A daily report wins over a line list, except on the day of onset. `no_report` says whether a
+    day without either is "healthy" or "unknown".
+    """
+    knows_symptoms = "reports" in tables or "cases" in tables
+    silence = Report.HEALTHY if knows_symptoms and no_report == "healthy" else Report.MISSING
+    reports = np.full((len(days), len(ids)), silence, dtype=np.int8)
+    reported = np.zeros(reports.shape, dtype=bool)
+    onsets: Ints = np.empty((0, 3), dtype=np.int64)
+    tests: Ints = np.empty((0, 3), dtype=np.int64)
+
+    if "cases" in tables:
+        listed, implied_reports, onsets = from_line_list(tables["cases"], ids, days)
+        reports[:, listed] = implied_reports
+    if "reports" in tables:
+        day, user, code = as_rows(tables["reports"], "report", list(REPORTS), ids, days).T
+        reports[day, user] = code
+        reported[day, user] = True
+        if (reports[day, user] != code).any():
+            raise InputError("the reports hold different values for one user and day")
+    if "tests" in tables:
+        tests = as_rows(tables["tests"], "result", list(RESULTS), ids, days)
+
+    onset_day, onset_user, _ = onsets.T
+    overruled = np.count_nonzero(reports[onset_day, onset_user] != Report.COVID)
+    reports[onset_day, onset_user] = Report.COVID
+    notes = notes_on_silence(list(tables), reports, reported, no_report)
+    if overruled:
+        notes.insert(0, f"{overruled:,} reports gave way to a listed onset on that day")
+    return allow_for_early_tests(Evidence(reports, tests, notes), onsets, reported)
+
+
+def as_rows(
+    table: pd.DataFrame, column: str, labels: list[str], ids: pd.Index, days: range
+) -> Ints:
+    """A table of day, user and `column` as rows of positions in `days`, `ids` and `labels`."""
+    codes = pd.Index(labels).get_indexer(pd.Index(table[column]))
+    if (codes < 0).any():
+        check_choice(f"a {column}", table[column].iloc[codes.argmin()], labels)
+    users = ids.get_indexer(pd.Index(table["user"]))
+    return np.column_stack([day_numbers(table["day"]) - days.start, users, codes])
+
+
+def from_line_list(cases: pd.DataFrame, ids: pd.Index, days: range) -> tuple[Ints, Ints, Ints]:
+    """What a table of user, onset and end says.
+
+    Returns:
+        The listed users' positions in `ids`, shape (cases,); what each would have reported, shape
+        (days, cases); and a row of (day, user, `CONFIRMED`) for each known onset.
+    """
+    cases = cases.drop_duplicates(["user", "onset", "end"])
+    listed_again = cases["user"][cases["user"].duplicated()]
+    if len(listed_again):
+        raise InputError(f"the cases list user {listed_again.iloc[0]!r} twice, with other days")
+    users = ids.get_indexer(pd.Index(cases["user"]))
+    onset = known_days(cases["onset"]) - days.start
+    end = known_days(cases["end"]) - days.start
+
+    day = np.arange(len(days))[:, None]
+    reports = np.full((len(days), len(cases)), Report.MISSING, dtype=np.int8)
+    reports[(day < onset) | (day > end)] = Report.HEALTHY
+    reports[(day == onset) | ((day > onset) & (day <= end))] = Report.COVID
+
+    known = ~np.isnan(onset)
+    onsets = np.column_stack([onset[known], users[known], np.full(known.sum(), CONFIRMED)])
+    return users, reports, onsets.astype(np.int64)
+
+
+def known_days(days: pd.Series) -> Floats:
+    """A column of days as numbers, with NaN where a day is missing."""
+    known = days.notna().to_numpy()
+    numbers = np.full(len(days), np.nan)
+    numbers[known] = day_numbers(days[known])
+    return numbers
+
+
+def notes_on_silence(kinds: list[str], reports: Ints, reported: Bools, no_report: str) -> list[str]:
+    """Notes on what is assumed of the days that are not `reported`, given the `kinds` of table."""
+    if "reports" not in kinds and "cases" not in kinds:
+        return ["there are no reports, so nothing is assumed about anyone's symptoms"]
+    if "reports" not in kinds:
+        fate = "had no symptomatic COVID-19" if no_report == "healthy" else "are unknown"
+        return [f"people who are not listed {fate}; nothing is assumed about anyone's colds"]
+    notes = [f"{np.count_nonzero(~reported):,} user-days have no report, and count as {no_report}"]
+    silent = (reports == Report.HEALTHY) & ~reported
+    covid = reports == Report.COVID
+    gaps = np.count_nonzero(covid[:-2] & silent[1:-1] & covid[2:])
+    if gaps:
+        notes.append(
+            f"{gaps:,} of the silent days lie between two reports of COVID-19, and count as "
+            "recovery; if those users were ill, add a row that says missing"
+        )
+    return notes
+
+
+def allow_for_early_tests(evidence: Evidence, onsets: Ints, reported: Bools) -> Evidence:
+    """The evidence with the `onsets` among its tests, and with no test that rules out symptoms.
+
+    In the model, someone who is infectious without symptoms never gets any, while real people often
+    test positive a little before theirs. So the healthy days in between become unknown, unless the
+    user `reported` them and is no listed case. A listed case's other positive tests before the
+    onset are left out, since nobody is infected twice.
+    """
+    reports = evidence.reports.copy()
+    tests = evidence.tests
+    onset_of = {user: day for day, user, _ in onsets.tolist()}
+    keep = np.ones(len(tests), dtype=bool)
+    negatives = {(day, user) for day, user, result in tests.tolist() if result != POSITIVE}
+    for row in np.flatnonzero(tests[:, 2] == POSITIVE):
+        day, user, _ = tests[row]
+        is_before_onset = day < onset_of.get(user, day)
+        symptoms = onset_of[user] if is_before_onset else next_covid_report(reports[:, user], day)
+        between = np.arange(day, symptoms)
+        cleared = any((later, user) in negatives for later in between)
+        if len(between) > TEST_BEFORE_SYMPTOMS or cleared:
+            keep[row] = not is_before_onset
+        elif is_before_onset or not reported[between, user].any():
+            healthy = between[reports[between, user] == Report.HEALTHY]
+            reports[healthy, user] = Report.MISSING
+
+    notes = list(evidence.notes)
+    unknown = np.count_nonzero(reports != evidence.reports)
+    if unknown:
+        notes.append(
+            f"{unknown:,} days between a positive test and the first symptoms count as unknown, "
+            "not as healthy"
+        )
+    if not keep.all():
+        notes.append(
+            f"left out positive tests that lie over {TEST_BEFORE_SYMPTOMS} days before a listed "
+            f"onset, or before a negative test and the onset: {np.count_nonzero(~keep):,}"
+        )
+    return Evidence(reports, np.concatenate([onsets, tests[keep]]), notes)
+
+
+def next_covid_report(reports: Ints, day: int) -> int:
+    """The first day from `day` on with COVID-19 among one user's `reports`; `day` if none has."""
+    return day + int(np.argmax(reports[day:] == Report.COVID))
