@@ -1,65 +1,84 @@
 """Drawings: the six states, a few users' story, and a tree of infections."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from betis.model import S_FA, I, Report, S
+from betis.model import I_A, S_FA, E, I, R, Report, S
 from betis.observations import Observations
 from betis.plots.style import GREY, STATE_COLOURS, STATE_LABELS, STATE_WORDS
 
+STATE_PLACES = {S: (0, 1), S_FA: (0, -1), E: (2.6, 0), I: (5.2, 1), I_A: (5.2, -1), R: (7.8, 0)}
+# From, to, the label, and the label's offset from the middle of the arrow.
+STEPS = [
+    (S, S_FA, r"$\vartheta$", (-0.42, 0)),
+    (S_FA, S, r"$\delta$", (0.42, 0)),
+    (S, E, "infection", (0.3, 0.27)),
+    (S_FA, E, "infection", (0.3, -0.27)),
+    (E, I, r"$\gamma(1-\alpha)$", (-0.3, 0.27)),
+    (E, I_A, r"$\gamma\alpha$", (-0.15, -0.25)),
+    (I, R, r"$\delta$", (0.1, 0.22)),
+    (I_A, R, r"$\delta$", (0.1, -0.25)),
+]
+# The label, colour and marker of each report.
+REPORT_LOOKS = {
+    Report.HEALTHY: ("reports healthy", STATE_COLOURS[S], "o"),
+    Report.OTHER_ILLNESS: ("reports other illness", STATE_COLOURS[S_FA], "s"),
+    Report.COVID: ("reports COVID-19", STATE_COLOURS[I], "D"),
+}
+
 
 def state_diagram(axes: Axes) -> None:
-    """The six states, and the daily probability of each step between them."""
-    places = np.array([(0, 1), (0, -1), (2.6, 0), (5.2, 1), (5.2, -1), (7.8, 0)])
-    for state, (x, y) in enumerate(places):
+    """Draw the six states, and the daily probability of each step between them.
+
+    Args:
+        axes: The panel to draw in.
+    """
+    for state, (x, y) in STATE_PLACES.items():
         axes.scatter(x, y, s=2300, color=STATE_COLOURS[state])
-        ink = "white" if state in (3, 5) else "black"
+        ink = "white" if state in (I, R) else "black"
         axes.text(x, y, STATE_LABELS[state], ha="center", va="center", size=19, color=ink)
-        axes.text(x, y + (0.62 if y > 0 else -0.62), STATE_WORDS[state], ha="center", va="center")
-    steps = [(0, 1, r"$\vartheta$", -0.42, 0), (1, 0, r"$\delta$", 0.42, 0),
-             (0, 2, "infection", 0.3, 0.27), (1, 2, "infection", 0.3, -0.27),
-             (2, 3, r"$\gamma(1-\alpha)$", -0.3, 0.27), (2, 4, r"$\gamma\alpha$", -0.15, -0.25),
-             (3, 5, r"$\delta$", 0.1, 0.22), (4, 5, r"$\delta$", 0.1, -0.25)]  # fmt: skip
-    for start, end, label, dx, dy in steps:
-        bend = f"arc3,rad={0.25 if end < 2 else 0}"
-        arrow = {"arrowstyle": "-|>", "shrinkA": 27, "shrinkB": 27, "connectionstyle": bend}
-        arrow |= {"color": "black", "linewidth": 1.5}
-        axes.annotate("", tuple(places[end]), tuple(places[start]), arrowprops=arrow)
-        x, y = (places[start] + places[end]) / 2
-        axes.text(x + dx, y + dy, label, ha="center", va="center", size=15)
+        words_y = y + 0.62 if y > 0 else y - 0.62
+        axes.text(x, words_y, STATE_WORDS[state], ha="center", va="center")
+    arrow = {"arrowstyle": "-|>", "shrinkA": 27, "shrinkB": 27, "color": "black", "linewidth": 1.5}
+    for start, end, label, offset in STEPS:
+        bend = 0.25 if end in (S, S_FA) else 0  # these two arrows would cover each other
+        look = arrow | {"connectionstyle": f"arc3,rad={bend}"}
+        axes.annotate("", STATE_PLACES[end], STATE_PLACES[start], arrowprops=look)
+        x, y = np.mean([STATE_PLACES[start], STATE_PLACES[end]], axis=0) + offset
+        axes.text(x, y, label, ha="center", va="center", size=15)
     axes.set(xlim=(-0.9, 8.7), ylim=(-1.9, 1.9))
     axes.set_axis_off()
 
 
 def story(axes: Axes, seen: Observations, names: Sequence[str]) -> None:
-    """A row per user and a column per day: each report as a dot, each contact as an arc."""
-    words = {
-        Report.HEALTHY: "healthy",
-        Report.OTHER_ILLNESS: "other illness",
-        Report.COVID: "COVID-19",
-    }
-    for (report, word), state, marker in zip(words.items(), (S, S_FA, I), "osD", strict=True):
-        look: dict[str, Any] = {"color": STATE_COLOURS[state], "edgecolor": "black", "s": 220}
+    """Draw a row per user and a column per day: each report as a dot, each contact as an arc.
+
+    Args:
+        axes: The panel to draw in.
+        seen: The observations of a few users.
+        names: A name for each user.
+    """
+    for report, (label, colour, marker) in REPORT_LOOKS.items():
+        days, users = np.nonzero(seen.reports == report)
         axes.scatter(
-            *np.nonzero(seen.reports == report),
+            days,
+            users,
+            s=220,
             marker=marker,
-            label=f"reports {word}",
+            color=colour,
+            edgecolor="black",
+            label=label,
             zorder=3,
-            **look,
         )
-    bend = np.linspace(0, 1, 20)
-    for day, met in enumerate(seen.contacts):
-        for a, b in met:
-            axes.plot(
-                day + 0.5 * (b - a) * bend * (1 - bend),
-                a + (b - a) * bend,
-                color=GREY,
-                label="contact",
-            )
+    along = np.linspace(0, 1, 20)
+    for day, contacts in enumerate(seen.contacts):
+        for user, other in contacts:
+            rows_apart = other - user
+            bulge = 0.5 * rows_apart * along * (1 - along)
+            axes.plot(day + bulge, user + rows_apart * along, color=GREY, label="contact")
     axes.set_yticks(range(len(names)), names)
     axes.set(xlabel="day", xticks=range(seen.days), ylim=(len(names) - 0.5, -0.5))
     axes.grid(False)
@@ -72,21 +91,23 @@ def tree(
     rows: list[int],
     title: str,
 ) -> None:
-    """The users in `rows` at their day of infection, with an arrow from each source among them."""
+    """Draw who infected whom: each user at their day of infection, with arrows from their sources.
+
+    Args:
+        axes: The panel to draw in.
+        days: Each infected user's first day in E.
+        sources: For each infected user, those who may have infected them.
+        rows: The users to show, from top to bottom. Other sources get no arrow.
+        title: The panel's title.
+    """
     places = {user: (days[user], row) for row, user in enumerate(rows) if user in days}
     arrow = {"arrowstyle": "-|>", "color": "black", "shrinkA": 6, "shrinkB": 6}
     for user, place in places.items():
-        inside = [source for source in sources[user] if source in places]
-        label = "infected by a user shown" if inside else "infected by someone else"
-        axes.plot(
-            *place,
-            "o",
-            markersize=11,
-            color=STATE_COLOURS[2],
-            fillstyle="full" if inside else "none",
-            label=label,
-        )
-        for source in inside:
+        shown_sources = [source for source in sources[user] if source in places]
+        label = "infected by a user shown" if shown_sources else "infected by someone else"
+        fill = "full" if shown_sources else "none"
+        axes.plot(*place, "o", markersize=11, color=STATE_COLOURS[E], fillstyle=fill, label=label)
+        for source in shown_sources:
             axes.annotate("", place, places[source], arrowprops=arrow)
     axes.set_yticks(range(len(rows)), [f"user {user}" for user in rows], size=11)
     axes.set(title=title, xlabel="first day in E", ylim=(max(len(rows), 1) - 0.4, -0.6))

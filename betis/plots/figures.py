@@ -11,23 +11,48 @@ from betis.plots.style import StyledAxes, in_style, new_figure
 from betis.support.checks import check_choice, check_type, check_whole
 from betis.support.files import PathLike, as_path, write_whole
 
+CAPTION_LETTERS_PER_INCH = 12.6
+CAPTION_LINE_HEIGHT = 0.185  # inches
+CAPTION_MARGIN = 0.15  # inches
+# What matplotlib writes into each kind of file, and would differ between two runs or machines.
+VARYING_METADATA = {"png": ["Software"], "pdf": ["CreationDate", "Creator", "Producer"]}
+
 
 def subplots(
     rows: int = 1, columns: int = 1, *, size: tuple[float, float] | None = None, **options: Any
 ) -> tuple[Figure, Any]:
-    """A figure and its axes in the workbook's style, whatever the user's matplotlibrc says."""
+    """A figure and its panels in the workbook's style.
+
+    The style holds whatever your matplotlibrc says, and leaves your other figures alone. It covers
+    all of `betis.plots` and the usual methods of the panels, such as `plot`, `scatter`, `bar` and
+    `text`. A rarer one, such as `pie`, follows your own settings.
+
+    Args:
+        rows: The number of rows of panels.
+        columns: The number of columns of panels.
+        size: The width and height in inches. By default they follow from the number of panels.
+        options: Passed on to matplotlib's `Figure.subplots`, such as `sharey=True`.
+
+    Returns:
+        The figure, and one `Axes` or an array of them.
+    """
     check_whole("rows", rows, 1)
     check_whole("columns", columns, 1)
-    size = size or (10 if columns == 1 else 12, 1.2 + 3.6 * rows)
-    figure = new_figure(size)
-    each = options.pop("subplot_kw", None) or {}
-    if not each.keys() & {"projection", "polar"}:
-        each = {"axes_class": StyledAxes} | each
-    return figure, figure.subplots(rows, columns, subplot_kw=each, **options)
+    width = 10 if columns == 1 else 12
+    figure = new_figure(size or (width, 1.2 + 3.6 * rows))
+    panel_options = options.pop("subplot_kw", None) or {}
+    if not panel_options.keys() & {"projection", "polar"}:  # these bring a class of their own
+        panel_options = {"axes_class": StyledAxes} | panel_options
+    return figure, figure.subplots(rows, columns, subplot_kw=panel_options, **options)
 
 
 def legend(figure: Figure, columns: int = 6) -> None:
-    """One legend for all panels, below them and so clear of the data."""
+    """Add one legend for all panels, below them and so clear of the data.
+
+    Args:
+        figure: Its panels' labels make the entries. A repeated label is listed once.
+        columns: The most entries in a row.
+    """
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
@@ -37,44 +62,60 @@ def legend(figure: Figure, columns: int = 6) -> None:
 
 @in_style
 def add_caption(figure: Figure, caption: str) -> None:
-    """Write `caption` below the figure, so that it goes wherever the picture goes."""
-    if engine := figure.get_layout_engine():
+    """Fix the figure's layout, and write `caption` below it. `render` makes room for the text."""
+    engine = figure.get_layout_engine()
+    if engine:
         engine.execute(figure)
         figure.set_layout_engine(None)
-    for key in figure.legends:  # or it would follow the edge of the picture down
-        key.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
-    width = int(12.6 * figure.get_figwidth())
+    for box in figure.legends:  # or it would follow the edge of the picture down
+        box.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
+    width = int(CAPTION_LETTERS_PER_INCH * figure.get_figwidth())
     text = "\n".join(textwrap.fill(line, width) for line in caption.splitlines())
     look: dict[str, Any] = {"va": "top", "size": 10.5, "color": "#333333", "parse_math": False}
     figure.text(0.01, -0.01, text, gid="caption", in_layout=False, **look)
 
 
 def render(figure: Figure, format: str = "png", dpi: int = 130) -> bytes:
-    """The figure as a file's content, without the date and version that would vary."""
+    """Turn a figure into the content of a file, which is the same on every run.
+
+    Args:
+        figure: The figure, with its caption if `show` gave it one.
+        format: "png" or "pdf".
+        dpi: Pixels per inch.
+
+    Returns:
+        The file's bytes, without a date or a version.
+    """
     check_type("figure", figure, Figure)
-    check_choice("format", format, ["png", "pdf"])
-    metadata = {"png": ["Software"], "pdf": ["CreationDate", "Creator", "Producer"]}[format]
-    options: dict[str, Any] = {"format": format, "dpi": dpi, "metadata": dict.fromkeys(metadata)}
+    check_choice("format", format, VARYING_METADATA)
+    left_out = dict.fromkeys(VARYING_METADATA[format])
+    options: dict[str, Any] = {"format": format, "dpi": dpi, "metadata": left_out}
     for text in figure.texts:
         if text.get_gid() == "caption":
-            below = 0.15 + 0.185 * len(text.get_text().splitlines())  # inches
+            below = CAPTION_MARGIN + CAPTION_LINE_HEIGHT * len(text.get_text().splitlines())
             options["bbox_inches"] = Bbox.from_extents(0, -below, *figure.get_size_inches())
-    figure.savefig(content := io.BytesIO(), **options)
+    content = io.BytesIO()
+    figure.savefig(content, **options)
     return content.getvalue()
 
 
 def show(
     figure: Figure, name: str = "figure", folder: PathLike | None = None, caption: str = ""
 ) -> None:
-    """Display the figure in a notebook and, given a `folder`, save it there as PNG and PDF.
+    """Display a figure in a notebook, and save it as PNG and PDF if a folder is given.
 
-    The `caption` goes into the picture, and with the titles makes its alt text.
+    Args:
+        figure: The figure. It gains the caption, and its layout may be fixed from then on.
+        name: The name of the two files, without an extension.
+        folder: Where to save them.
+        caption: Written into the picture. With the titles, it also makes the alt text.
     """
     from IPython.display import Image, display
 
     check_type("figure", figure, Figure)
     titles = [figure.get_suptitle(), *(axes.get_title("left") for axes in figure.axes)]
-    alt = ". ".join(filter(None, [*titles, " ".join(caption.split())]))
+    caption_on_one_line = " ".join(caption.split())
+    alt_text = ". ".join(part for part in [*titles, caption_on_one_line] if part)
     if caption:
         add_caption(figure, caption)
     png = render(figure)
@@ -83,4 +124,4 @@ def show(
         folder = as_path("folder", folder)
         write_whole(folder / f"{name}.png", png)
         write_whole(folder / f"{name}.pdf", render(figure, "pdf"))
-    display(Image(png, width=round(75 * figure.get_figwidth()), alt=alt or None))
+    display(Image(png, width=round(75 * figure.get_figwidth()), alt=alt_text or None))

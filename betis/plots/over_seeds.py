@@ -25,21 +25,38 @@ def means(
     colours: Sequence[str] = COLOURS,
     **line: Any,
 ) -> None:
-    """From a sweep: column `y` against `x`, with its 95% band over seeds, a line per `by`."""
+    """Draw the mean of one column of a sweep against another, with its 95% band over seeds.
+
+    Args:
+        axes: The panel to draw in.
+        runs: The table from `sweep`.
+        x: The column along the horizontal axis.
+        y: The column to average.
+        by: A column whose values each get a line.
+        colours: The lines' colours in turn. By default, a known method gets its usual colour.
+        line: Passed on to matplotlib's `plot`, such as `linestyle="--"`.
+    """
     check_columns("runs", runs, y)
     groups = runs.groupby(by, sort=False) if by else [(None, runs)]
+    has_negatives = (runs[y] < 0).any()
     for index, (label, group) in enumerate(groups):
         points = group.groupby(x)[y]
-        at = np.array([key for key, _ in points])
-        mean, half = rounded([interval(values) for _, values in points]).T
-        look: dict[str, Any] = {"label": label, "color": colours[index % len(colours)]}
+        places = np.array([place for place, _ in points])
+        mean, half_width = rounded([interval(values) for _, values in points]).T
+        colour = colours[index % len(colours)]
         if colours is COLOURS:
-            look["color"] = METHOD_COLOURS.get(str(label), look["color"])
-        look |= {"marker": MARKERS[index % 6], "markevery": (index, 8) if len(at) > 25 else 1}
-        look |= line
-        axes.plot(at, mean, **look)
-        low = mean - half if (runs[y] < 0).any() else np.maximum(mean - half, 0)
-        axes.fill_between(at, low, mean + half, color=look["color"], alpha=0.18, linewidth=0)
+            colour = METHOD_COLOURS.get(str(label), colour)
+        look: dict[str, Any] = {
+            "label": label,
+            "color": colour,
+            "marker": MARKERS[index % len(MARKERS)],
+            "markevery": (index, 8) if len(places) > 25 else 1,
+            **line,
+        }
+        axes.plot(places, mean, **look)
+        low = mean - half_width if has_negatives else np.maximum(mean - half_width, 0)
+        high = mean + half_width
+        axes.fill_between(places, low, high, color=look["color"], alpha=0.18, linewidth=0)
     axes.set(xlabel=x, ylabel=y)
     if runs[y].isna().all():
         axes.update_datalim([(runs[x].min(), 0), (runs[x].max(), 1)])
@@ -47,29 +64,56 @@ def means(
 
 
 def curves(runs: pd.DataFrame, x: str, titles: Mapping[str, str], by: str) -> tuple[Figure, Any]:
-    """A panel of `means` for each column that `titles` names, and the axes to adjust them by."""
+    """Make a figure with a panel of `means` for each of several columns of a sweep.
+
+    Args:
+        runs: The table from `sweep`.
+        x: The column along the horizontal axis.
+        titles: The columns to average, each with the title of its panel.
+        by: A column whose values each get a line.
+
+    Returns:
+        The figure, and the array of its panels.
+    """
     figure, [panels] = subplots(1, len(titles), squeeze=False)
-    for axes, (y, title) in zip(panels, titles.items(), strict=True):
-        means(axes, runs, x, y, by)
-        axes.set(title=title, ylim=(None if (runs[y] < 0).any() else 0, None))
+    for axes, (column, title) in zip(panels, titles.items(), strict=True):
+        means(axes, runs, x, column, by)
+        bottom = None if (runs[column] < 0).any() else 0
+        axes.set(title=title, ylim=(bottom, None))
     return figure, panels
 
 
 def dots(runs: pd.DataFrame, titles: Mapping[str, str], by: str) -> tuple[Figure, Any]:
-    """A panel for each column that `titles` names, with a row for each value of `by`."""
+    """Make a figure that compares methods or settings: a dot for each mean, with its 95% interval.
+
+    Args:
+        runs: The table from `sweep`.
+        titles: The columns to average, each with the title of its panel.
+        by: A column whose values each get a row.
+
+    Returns:
+        The figure, and the array of its panels.
+    """
     check_columns("runs", runs, by, *titles)
     rows = runs.groupby(by, sort=False)
     size = (12, 1.3 + 0.5 * rows.ngroups)
     figure, [panels] = subplots(1, len(titles), size=size, sharey=True, squeeze=False)
     for axes, (column, title) in zip(panels, titles.items(), strict=True):
-        for place, (label, values) in enumerate(rows[column]):
-            mean, half = rounded(interval(values))
-            known = [
-                colour for name, colour in METHOD_COLOURS.items() if str(label).startswith(name)
-            ]
-            axes.errorbar(mean, -place, xerr=half, fmt="o", markersize=8, color=[*known, GREEN][0])
+        for row, (label, values) in enumerate(rows[column]):
+            mean, half_width = rounded(interval(values))
+            colour = method_colour(str(label))
+            axes.errorbar(mean, -row, xerr=half_width, fmt="o", markersize=8, color=colour)
         axes.set_yticks(-np.arange(rows.ngroups), [str(label) for label, _ in rows])
         low, high = axes.get_xlim()
         axes.set(title=title, xlabel=column, ylim=(0.4 - rows.ngroups, 0.6))
-        axes.set_xlim(min(low, 0) if (runs[column] < 0).any() else 0, max(1.08 * high, 0.01))
+        left = min(low, 0) if (runs[column] < 0).any() else 0
+        axes.set_xlim(left, max(1.08 * high, 0.01))
     return figure, panels
+
+
+def method_colour(label: str) -> str:
+    """The usual colour of the method with whose name `label` starts, or green if there is none."""
+    for name, colour in METHOD_COLOURS.items():
+        if label.startswith(name):
+            return colour
+    return GREEN

@@ -11,6 +11,7 @@ from matplotlib.patches import StepPatch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from numpy.typing import ArrayLike
 
+from betis.model import I_A, S_FA, E, I, R, S
 from betis.plots.style import (
     BLUE,
     COLOURS,
@@ -26,9 +27,15 @@ from betis.plots.style import (
 from betis.support.arrays import Floats
 from betis.support.checks import check_columns
 
+STACK_ORDER = [I, I_A, E, S_FA, S, R]  # from the bottom, so that the risk can be read off the axis
+
 
 def percent(*axes_or_axis: Any) -> None:
-    """Label each given axis, such as `axes.yaxis`, in per cent."""
+    """Label shares in per cent.
+
+    Args:
+        axes_or_axis: Each axis to label so, such as `axes.yaxis`.
+    """
     for axis in axes_or_axis:
         if axis.get_scale() == "linear":
             axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
@@ -36,6 +43,13 @@ def percent(*axes_or_axis: Any) -> None:
 
 
 def counts_by_day(axes: Axes, title: str, ylabel: str) -> None:
+    """Finish a panel of daily counts: label it, start it at zero, and tick whole numbers only.
+
+    Args:
+        axes: The panel, with its lines already drawn.
+        title: The panel's title.
+        ylabel: What is counted, such as "users".
+    """
     axes.set(title=title, xlabel="day", ylabel=ylabel, ylim=(0, max(axes.get_ylim()[1], 1)))
     axes.margins(x=0.01)
     axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
@@ -43,7 +57,11 @@ def counts_by_day(axes: Axes, title: str, ylabel: str) -> None:
 
 
 def rounded(values: ArrayLike) -> Floats:
-    """The last digits of a sum differ between processors, and would move a pixel here and there."""
+    """The `values` to four decimals, so that all machines draw the same pixels.
+
+    The last digits of a sum differ between processors. The small shift keeps a value that lies
+    halfway, such as 0.00005, from being rounded up on one and down on another.
+    """
     return np.asarray(np.round(np.asarray(values, dtype=float) + 1e-8, 4))
 
 
@@ -54,43 +72,63 @@ def tracing(
     title: str,
     colours: Sequence[str] = COLOURS,
 ) -> None:
-    """A panel of Figure 1 or 4: the true count, (days,), and labelled estimates of it."""
+    """Draw a panel of Figure 1 or 4: a true count, and estimates of it.
+
+    Args:
+        axes: The panel to draw in.
+        truth: The true count, shape (days,), or None if it is not known.
+        estimates: Each estimate, shape (days,), under its label.
+        title: The panel's title.
+        colours: The estimates' colours in turn. A known method gets its usual colour.
+    """
     if truth is not None:
         axes.plot(truth, color="black", linewidth=2.6, label="truth", zorder=3)
     for index, (label, estimate) in enumerate(estimates.items()):
-        look: dict[str, Any] = {"marker": MARKERS[index % 6], "markevery": (index, 8)}
-        look["color"] = METHOD_COLOURS.get(label, colours[index % len(colours)])
-        axes.plot(rounded(estimate), linewidth=1.5, label=label, **look)
+        axes.plot(
+            rounded(estimate),
+            label=label,
+            color=METHOD_COLOURS.get(label, colours[index % len(colours)]),
+            linewidth=1.5,
+            marker=MARKERS[index % len(MARKERS)],
+            markevery=(index, 8),  # each line marks other days, so that no marker hides another
+        )
     counts_by_day(axes, title, "people")
 
 
 def identification(axes: Axes, positives: pd.DataFrame, title: str) -> None:
-    """A panel of Figure 2 or 5, from the table of `scores.positives`."""
+    """Draw a panel of Figure 2 or 5: the infected users, and the true and false positives.
+
+    Args:
+        axes: The panel to draw in.
+        positives: The table from `scores.positives`.
+        title: The panel's title.
+    """
     check_columns("positives", positives, "actual", "true", "false")
     axes.plot(positives["actual"], color="black", label="infected users")
     axes.plot(positives["true"], "o", color=BLUE, label="true positives", clip_on=False)
     axes.plot(positives["false"], "x", color=GREY, label="false positives", clip_on=False)
     counts_by_day(axes, title, "users")
     if positives["actual"].any() and not positives["true"].any():
-        axes.set_ylim(0, 1.12 * axes.get_ylim()[1])
-        axes.text(
-            0.5,
-            0.97,
-            "None is identified, on any day",
-            ha="center",
-            va="top",
-            transform=axes.transAxes,
-        )
+        remark = "None is identified, on any day"
+        axes.set_ylim(0, 1.12 * axes.get_ylim()[1])  # room for the remark
+        axes.text(0.5, 0.97, remark, ha="center", va="top", transform=axes.transAxes)
 
 
 def testing(
     axes: Axes, asymptomatic: ArrayLike, found: Mapping[str, ArrayLike], title: str
 ) -> None:
-    """A panel of Figure 3 or 6: the users in I_A, (days,), and labelled counts of those found."""
+    """Draw a panel of Figure 3 or 6: the asymptomatic users, and how many of them tests find.
+
+    Args:
+        axes: The panel to draw in.
+        asymptomatic: The number of users in I_A, shape (days,).
+        found: Each count of those found, shape (days,), under its label.
+        title: The panel's title.
+    """
     axes.plot(asymptomatic, color="black", label="asymptomatic users")
     shades = ordered(len(found), "RdPu") if len(found) > 1 else [PURPLE]
+    look: dict[str, Any] = {"fillstyle": "none", "markeredgewidth": 1.4, "clip_on": False}
     for (label, counts), marker, colour in zip(found.items(), cycle(MARKERS), shades):
-        look: dict[str, Any] = {"fillstyle": "none", "markeredgewidth": 1.4, "clip_on": False}
         axes.plot(counts, marker, label=label, color=colour, **look)
     counts_by_day(axes, title, "users")
 
@@ -98,30 +136,53 @@ def testing(
 def cumulative(
     axes: Axes, asymptomatic: ArrayLike, found: Mapping[str, ArrayLike], title: str
 ) -> None:
-    """The counts of `testing`, added up over the days. Each line ends in its share of the cases."""
+    """Draw the counts of `testing`, added up over the days. Each line ends in its share of cases.
+
+    Args:
+        axes: An empty panel to draw in.
+        asymptomatic: The number of users in I_A, shape (days,).
+        found: Each count of those found, shape (days,), under its label.
+        title: The panel's title.
+    """
     cases = np.cumsum(asymptomatic)
-    testing(axes, cases, {label: np.cumsum(counts) for label, counts in found.items()}, title)
-    for line in axes.lines[1:]:
+    found_so_far = {label: np.cumsum(counts) for label, counts in found.items()}
+    testing(axes, cases, found_so_far, title)
+    for line in axes.lines[1:]:  # the first is the truth
         line.set(linestyle="-", markevery=10)
-        last = (len(cases) - 1, np.asarray(line.get_ydata())[-1])
-        share = f"{last[1] / max(cases[-1], 1):.0%}"
-        axes.annotate(share, last, (6, 0), textcoords="offset points", va="center", size=11)
+        total = np.asarray(line.get_ydata())[-1]
+        share = f"{total / max(cases[-1], 1):.0%}"
+        line_end = (len(cases) - 1, total)
+        axes.annotate(share, line_end, (6, 0), textcoords="offset points", va="center", size=11)
     axes.set(ylabel="user-days so far")
 
 
 def reference(axes: Axes, level: float, label: str | None = None) -> None:
-    """A dotted horizontal line to judge the others by."""
+    """Draw a dotted horizontal line to judge the others by.
+
+    Args:
+        axes: The panel to draw in.
+        level: The line's height.
+        label: Its entry in the legend, if it is to have one.
+    """
     axes.axhline(level, color="black", linewidth=1.2, linestyle=":", label=label)
 
 
 def beliefs(axes: Axes, probabilities: ArrayLike, title: str) -> None:
-    """One user's posterior, (days, 6), as a stack of the six states for each day."""
-    tops = rounded(np.cumsum(np.asarray(probabilities)[:, [3, 4, 2, 1, 0, 5]], axis=1))
-    edges, bottom = np.arange(len(tops) + 1) - 0.5, np.zeros(len(tops))
-    for top, state in zip(tops.T, [3, 4, 2, 1, 0, 5], strict=True):
-        look: dict[str, Any] = {"color": STATE_COLOURS[state], "baseline": bottom}
-        look["label"] = f"{STATE_LABELS[state]}: {STATE_WORDS[state]}"
-        axes.add_artist(StepPatch(top, edges, linewidth=0, **look))  # `stairs` is far slower
+    """Draw one user's posterior, as a stack of the six states for each day.
+
+    Args:
+        axes: The panel to draw in.
+        probabilities: The user's probability of each state, shape (days, 6).
+        title: The panel's title.
+    """
+    tops = rounded(np.cumsum(np.asarray(probabilities)[:, STACK_ORDER], axis=1))
+    edges = np.arange(len(tops) + 1) - 0.5
+    bottom: Any = np.zeros(len(tops))  # matplotlib's stubs allow only a number
+    for top, state in zip(tops.T, STACK_ORDER, strict=True):
+        label = f"{STATE_LABELS[state]}: {STATE_WORDS[state]}"
+        colour = STATE_COLOURS[state]
+        band = StepPatch(top, edges, baseline=bottom, color=colour, linewidth=0, label=label)
+        axes.add_artist(band)  # `axes.stairs` is far slower
         bottom = top
     axes.set(title=title, xlabel="day", ylim=(0, 1), xlim=(edges[0], edges[-1]))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -1,8 +1,11 @@
-"""The workbook's colours and style, and figures that keep that style to themselves."""
+"""The workbook's colours and style, and figures that keep that style to themselves.
 
-import inspect
+matplotlib reads its global settings whenever something is added to a figure. Changing them for
+good would restyle the user's other plots. So ours are in force only during a call, and the two
+classes at the end of this file list the calls.
+"""
+
 from collections.abc import Callable
-from contextvars import ContextVar
 from functools import wraps
 from typing import Any, TypeVar, cast
 
@@ -16,17 +19,18 @@ from matplotlib.rcsetup import cycler
 from betis.filters import METHODS
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#CC79A7",
-    "#56B4E9",
-)
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
 GREY = "#777777"
+BROWN = "#8C6D31"
+INDIGO = "#332288"
+OLIVE = "#999933"
 # Sky, orange, red and purple belong to the states, so that methods need other colours.
-COLOURS = [BLUE, GREEN, "#8C6D31", GREY, "#332288", "#999933"]
+COLOURS = [BLUE, GREEN, BROWN, GREY, INDIGO, OLIVE]
 MARKERS = "os^Dv<"
 STATE_COLOURS = ["#DDDDDD", SKY, ORANGE, RED, PURPLE, "#555555"]
 STATE_LABELS = ["S", "S$_\\mathrm{fa}$", "E", "I", "I$_\\mathrm{a}$", "R"]
@@ -36,11 +40,16 @@ FILTER_NAMES |= {"betis": "BETIS", "pair": "pair filter", "exact": "exact filter
 METHOD_COLOURS = {
     "BETIS": BLUE,
     "pair filter": GREEN,
-    **dict.fromkeys(["Rogan-Gladen", "contact count", "contact tracing"], COLOURS[2]),
-    **dict.fromkeys(["reports at their word", "at random"], GREY),
-    "sampler": COLOURS[4],
-    **dict.fromkeys(["own reports", "by symptoms"], COLOURS[5]),
-    **dict.fromkeys(["exact filter", "no tests"], "black"),
+    "Rogan-Gladen": BROWN,
+    "contact count": BROWN,
+    "contact tracing": BROWN,
+    "reports at their word": GREY,
+    "at random": GREY,
+    "sampler": INDIGO,
+    "own reports": OLIVE,
+    "by symptoms": OLIVE,
+    "exact filter": "black",
+    "no tests": "black",
 }
 
 STYLE = {
@@ -64,49 +73,81 @@ STYLE = {
     "pdf.fonttype": 42,
 }
 
+Function = TypeVar("Function", bound=Callable[..., Any])
+
 
 def ordered(count: int, palette: str = "YlGnBu") -> list[str]:
-    """Colours from light to dark, for values that have an order."""
+    """Colours from light to dark, for values that have an order.
+
+    Args:
+        count: How many colours.
+        palette: The name of a colour map of matplotlib.
+
+    Returns:
+        The colours, as text such as "#1d91c0".
+    """
     shades = matplotlib.colormaps[palette](np.linspace(0.88, 0.36, count)[::-1])
     return [matplotlib.colors.to_hex(shade) for shade in shades]
 
 
-Method = TypeVar("Method", bound=Callable[..., Any])
-IN_STYLE = ContextVar("in_style", default=False)
+def in_style(draw: Function) -> Function:
+    """`draw`, run with matplotlib's defaults and `STYLE`. The user's settings return after it."""
 
-
-def in_style(method: Method) -> Method:
-    """`method`, run with matplotlib's defaults and STYLE. The user's settings return after it."""
-
-    @wraps(method)
+    @wraps(draw)
     def styled(*arguments: Any, **keywords: Any) -> Any:
-        if IN_STYLE.get():
-            return method(*arguments, **keywords)
-        token = IN_STYLE.set(True)
-        try:
-            with matplotlib.style.context(["default", STYLE]):
-                return method(*arguments, **keywords)
-        finally:
-            IN_STYLE.reset(token)
+        """Call `draw` while the style is in force."""
+        with matplotlib.style.context(["default", STYLE]):
+            return draw(*arguments, **keywords)
 
-    return cast(Method, styled)
+    return cast(Function, styled)
 
 
 class StyledFigure(Figure):
-    """matplotlib reads its global settings at every call that draws, not only at the first."""
+    """A figure that adds its panels and texts, and saves itself, in the workbook's style."""
+
+    add_axes = in_style(Figure.add_axes)
+    add_subplot = in_style(Figure.add_subplot)
+    colorbar = in_style(Figure.colorbar)
+    draw = in_style(Figure.draw)
+    legend = in_style(Figure.legend)
+    savefig = in_style(Figure.savefig)
+    set_layout_engine = in_style(Figure.set_layout_engine)
+    suptitle = in_style(Figure.suptitle)
+    supxlabel = in_style(Figure.supxlabel)
+    supylabel = in_style(Figure.supylabel)
+    text = in_style(Figure.text)
 
 
 class StyledAxes(Axes):
-    pass
+    """A panel that draws its lines, marks and texts in the workbook's style.
 
+    A method that is not listed here, such as `pie`, follows the user's own settings.
+    """
 
-for kind in StyledFigure, StyledAxes:
-    for name in dir(kind):
-        member = inspect.getattr_static(kind, name)
-        if inspect.isfunction(member) and not name.startswith(("_", "get_")):
-            setattr(kind, name, in_style(member))
+    annotate = in_style(Axes.annotate)
+    axhline = in_style(Axes.axhline)
+    axvline = in_style(Axes.axvline)
+    bar = in_style(Axes.bar)
+    errorbar = in_style(Axes.errorbar)
+    fill_between = in_style(Axes.fill_between)
+    grid = in_style(Axes.grid)
+    hist = in_style(Axes.hist)
+    hlines = in_style(Axes.hlines)
+    legend = in_style(Axes.legend)
+    plot = in_style(Axes.plot)
+    scatter = in_style(Axes.scatter)
+    set_title = in_style(Axes.set_title)
+    set_xlabel = in_style(Axes.set_xlabel)
+    set_xscale = in_style(Axes.set_xscale)
+    set_xticks = in_style(Axes.set_xticks)
+    set_ylabel = in_style(Axes.set_ylabel)
+    set_yscale = in_style(Axes.set_yscale)
+    set_yticks = in_style(Axes.set_yticks)
+    text = in_style(Axes.text)
+    vlines = in_style(Axes.vlines)
 
 
 @in_style
 def new_figure(size: tuple[float, float]) -> Figure:
+    """An empty figure in the workbook's style, whose `size` is its width and height in inches."""
     return StyledFigure(figsize=size, layout="constrained")

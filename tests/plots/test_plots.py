@@ -35,6 +35,25 @@ def test_the_users_settings_and_ours_leave_each_other_alone(tmp_path):
     assert plain[0].startswith(b"\x89PNG") and plain[1].startswith(b"%PDF")
 
 
+def test_no_panel_reads_the_users_settings():
+    runs = pd.DataFrame({"x": [0, 0, 1, 1], "y": [1, 3, 4, 6], "by": "BETIS"})
+
+    def draw():
+        figure, panels = plots.subplots(1, 5)
+        plots.means(panels[0], runs, "x", "y", "by")
+        plots.reference(panels[0], 2)
+        plots.cumulative(panels[1], [5, 3], {"found": [2, 0]}, "title")
+        plots.beliefs(panels[2], np.eye(6), "title")
+        plots.story(panels[3], betis.Observations([[(0, 1)]], [[0, 2]]), ["Ada", "Ben"])
+        panels[4].bar(["a", "b"], [1, 2], yerr=0.5)
+        figure.suptitle("title")
+        return plots.render(figure, dpi=40)
+
+    plain = draw()
+    with matplotlib.style.context(["dark_background", "seaborn-v0_8-poster", "ggplot"]):
+        assert draw() == plain
+
+
 def test_tracing(axes):
     plots.tracing(axes, [1, 2], {"mine": [3, 4]}, "title")
     assert drawn(axes) == {"truth": [1, 2], "mine": [3, 4]}
