@@ -15,7 +15,7 @@ from betis.support.checks import InputError
 from betis.workbook import executed, reference
 from betis.workbook.figures import run_all
 from betis.workbook.location import SHIPPED, find_workbook, notebooks_in
-from betis.workbook.params import differences, load
+from betis.workbook.params import changes, load
 
 TOOLS = ["myst_nb", "sphinx-mathjax-offline", "sphinx_book_theme"]
 SETTINGS = {
@@ -75,7 +75,7 @@ def dress(path: Path) -> None:
     nbformat.write(notebook, path)
 
 
-def gather(source: Path, params: Path | None) -> list[str]:
+def gather(source: Path, params: Path | None) -> str:
     """Put the notebooks, manual and sets into `source`. Returns what differs from the paper."""
     workbook, parameters = find_workbook(), load(*filter(None, [params]))
     for folder, pattern in (
@@ -91,7 +91,7 @@ def gather(source: Path, params: Path | None) -> list[str]:
         shutil.copytree(results / "notebooks", source / "notebooks", dirs_exist_ok=True)
     for path in notebooks_in(source):
         dress(path)
-    return differences(parameters)
+    return changes(parameters)
 
 
 def make_book(params: Path | None, out: Path | None) -> None:
@@ -104,10 +104,10 @@ def make_book(params: Path | None, out: Path | None) -> None:
     with tempfile.TemporaryDirectory(prefix="betis-") as name:
         source, site = Path(name, "source"), Path(name, "site")
         (source / "static").mkdir(parents=True)
-        changed, heading, theme = ", ".join(gather(source, params)), "", {}
+        changed, heading, theme = gather(source, params), "", {}
         if changed:
-            heading = f"**The results in this book differ from the paper's setting:** `{changed}`."
-            theme["announcement"] = html.escape(f"Unlike the paper: {changed}")
+            heading = f"**The results in this book come from other parameters:** `{changed}`."
+            theme["announcement"] = html.escape(changed)
         index = INDEX.format(heading=heading) + contents("Notebooks", "notebooks/*")
         settings = SETTINGS | {"html_theme_options": theme}
         files = {

@@ -4,7 +4,8 @@ YAML's own typing is not used: it reads 1e-3 as text, 010 as 8 and no as false.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from functools import partial
 from typing import Any
 
 from betis.data.contacts import FIELDS
@@ -19,87 +20,95 @@ from betis.support.checks import (
 )
 
 Text = str | list[str]
+# Takes a key, to name in errors, and its text. Returns the value.
 Converter = Callable[[str, Text], Any]
 
 FILES = ("contacts_file", "reports_file", "tests_file", "cases_file")
-NOTHING = ("", "~", "null", "none")
+# The keys whose defaults come from the paper. Those of the others are our choice.
+FROM_THE_PAPER = (
+    "beta", "gamma", "delta", "alpha", "theta", "p_initial", "colds", "delta_cold",
+    "p_fa", "p_tp", "p_fa_inaccurate", "p_tp_inaccurate",
+    "population", "d_inf", "p_move", "adoption", "method",
+)  # fmt: skip
+WORDS_FOR_NOTHING = ("", "~", "null", "none")
+NUMBER = re.compile(r"[-+]?(\d[\d_]*(?<!_)\.?\d*|\.\d+)([eE][-+]?\d+)?")  # 1_000, .5 or 1e-3
 
 
-def text(key: str, value: Text) -> str:
-    if not isinstance(value, str):
+def as_word(key: str, text: Text) -> str:
+    """The `text` given for `key`, without spaces around it. A list is refused."""
+    if not isinstance(text, str):
         raise InputError(f"{key} takes one value, not a list")
-    return value.strip()
+    return text.strip()
 
 
-def as_number(key: str, value: Text) -> float:
-    written = text(key, value)
-    if re.fullmatch(r"[-+]?(\d[\d_]*(?<!_)\.?\d*|\.\d+)([eE][-+]?\d+)?", written):
-        return float(written.replace("_", ""))
-    hint = "; use a decimal point and no separators" if re.fullmatch(r"[\d,. ]+", written) else ""
-    raise InputError(f"{key} must be a number, not {written!r}{hint}")
+def as_number(key: str, text: Text, check: Callable[[str, float], None] | None = None) -> float:
+    """The number that `text` spells. `check` may refuse it, in the name of `key`."""
+    written = as_word(key, text)
+    if not NUMBER.fullmatch(written):
+        has_separators = re.fullmatch(r"[\d,. ]+", written)
+        hint = "; use a decimal point and no separators" if has_separators else ""
+        raise InputError(f"{key} must be a number, not {written!r}{hint}")
+    number = float(written.replace("_", ""))
+    if check:
+        check(key, number)
+    return number
 
 
-def number(check: Callable[[str, Any], None]) -> Converter:
-    def convert(key: str, value: Text) -> float:
-        check(key, result := as_number(key, value))
-        return result
-
-    return convert
-
-
-def whole(low: int) -> Converter:
-    def convert(key: str, value: Text) -> int:
-        if re.fullmatch(r"\d{1,3}\.\d{3}", written := text(key, value)):
-            raise InputError(f"{key} must be a whole number without separators, not {written!r}")
-        result = as_number(key, value)
-        check_whole(key, int(result) if result.is_integer() else result, low)
-        check_number(key, result, low, 1e15)
-        return int(result)
-
-    return convert
+def as_whole(key: str, text: Text, low: int) -> int:
+    """The whole number that `text` spells, which must be at least `low`."""
+    written = as_word(key, text)
+    if re.fullmatch(r"\d{1,3}\.\d{3}", written):  # 10.000 is ten thousand in many countries
+        raise InputError(f"{key} must be a whole number without separators, not {written!r}")
+    number = as_number(key, text)
+    check_whole(key, int(number) if number.is_integer() else number, low)
+    check_number(key, number, low, 1e15)  # a float holds larger ones inexactly
+    return int(number)
 
 
-def one_of(choices: Any) -> Converter:
-    def convert(key: str, value: Text) -> str:
-        check_choice(key, word := text(key, value).lower(), choices)
-        return word
-
-    return convert
-
-
-def several(item: Converter) -> Converter:
-    def convert(key: str, value: Text) -> list[Any]:
-        if not value:
-            raise InputError(f"{key} needs at least one value")
-        return sorted({item(key, v) for v in ([value] if isinstance(value, str) else value)})
-
-    return convert
+def as_choice(key: str, text: Text, choices: Collection[str]) -> str:
+    """The one of the `choices` that `text` names, in capitals or not."""
+    word = as_word(key, text).lower()
+    check_choice(key, word, choices)
+    return word
 
 
-def optional(item: Converter, nothing: Any) -> Converter:
-    return lambda key, value: nothing if text(key, value).lower() in NOTHING else item(key, value)
+def as_list(key: str, text: Text, convert: Converter) -> list[Any]:
+    """The different values in `text`, each passed through `convert`, in rising order."""
+    if not text:
+        raise InputError(f"{key} needs at least one value")
+    items = [text] if isinstance(text, str) else text
+    return sorted({convert(key, item) for item in items})
 
 
-probability, amount = number(check_probability), number(check_number)
-share = number(lambda key, value: check_positive(key, value, high=1))
+def as_optional(key: str, text: Text, convert: Converter, nothing: Any = None) -> Any:
+    """`text` passed through `convert`, or `nothing` if it is blank or a word such as null."""
+    if as_word(key, text).lower() in WORDS_FOR_NOTHING:
+        return nothing
+    return convert(key, text)
+
+
+as_probability = partial(as_number, check=check_probability)
+as_share = partial(as_number, check=partial(check_positive, high=1))
+as_amount = partial(as_number, check=check_number)
+as_count = partial(as_whole, low=1)
 
 KEYS: dict[str, Converter] = {
-    **dict.fromkeys(["beta", "gamma", "delta", "alpha", "theta", "p_initial"], probability),
-    **dict.fromkeys(["p_fa", "p_tp", "p_fa_inaccurate", "p_tp_inaccurate"], probability),
-    **dict.fromkeys(["sensitivity", "specificity", "dilution", "compliance"], probability),
-    **dict.fromkeys(["p_move", "p_outside"], probability),
-    **dict.fromkeys(["population", "days", "loop_days", "seeds", "grid_seeds"], whole(1)),
-    **dict.fromkeys(["max_pool", "loop_budget"], whole(1)),
-    **dict.fromkeys(["seed", "delay", "isolation_days"], whole(0)),
-    **dict.fromkeys(["budgets", "loop_budgets"], several(whole(1))),
-    **dict.fromkeys(["d_inf", "min_minutes"], amount),
-    **dict.fromkeys(FILES, optional(text, "")),
-    "adoption": share,
-    "adoptions": several(share),
-    "colds": one_of(["susceptible", "anyone"]),
-    "delta_cold": optional(probability, None),
-    "weigh_minutes": optional(number(check_positive), None),
-    "method": one_of(METHODS),
-    "contacts_format": one_of(FIELDS),
-    "max_distance": optional(amount, None),
+    **dict.fromkeys(["beta", "gamma", "delta", "alpha", "theta", "p_initial"], as_probability),
+    **dict.fromkeys(["p_fa", "p_tp", "p_fa_inaccurate", "p_tp_inaccurate"], as_probability),
+    **dict.fromkeys(["sensitivity", "specificity", "dilution", "compliance"], as_probability),
+    **dict.fromkeys(["p_move", "p_outside"], as_probability),
+    **dict.fromkeys(["population", "days", "loop_days", "seeds", "grid_seeds"], as_count),
+    **dict.fromkeys(["max_pool", "loop_budget"], as_count),
+    **dict.fromkeys(["seed", "delay", "isolation_days"], partial(as_whole, low=0)),
+    **dict.fromkeys(["budgets", "loop_budgets"], partial(as_list, convert=as_count)),
+    **dict.fromkeys(["d_inf", "min_minutes"], as_amount),
+    **dict.fromkeys(FILES, partial(as_optional, convert=as_word, nothing="")),
+    "adoption": as_share,
+    "adoptions": partial(as_list, convert=as_share),
+    "colds": partial(as_choice, choices=["susceptible", "anyone"]),
+    "delta_cold": partial(as_optional, convert=as_probability),
+    "weigh_minutes": partial(as_optional, convert=partial(as_number, check=check_positive)),
+    "method": partial(as_choice, choices=METHODS),
+    "contacts_format": partial(as_choice, choices=FIELDS),
+    "max_distance": partial(as_optional, convert=as_amount),
 }

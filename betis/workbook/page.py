@@ -1,67 +1,138 @@
 """What every notebook does with its parameters: check them, and put them under its figures."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Set
 from dataclasses import replace
+from numbers import Integral, Real
 from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from betis import plots
+from betis.support.checks import InputError
 from betis.workbook import params
-from betis.workbook.keys import KEYS
+from betis.workbook.keys import FILES, KEYS
 from betis.world.outbreak import simulate
-from betis.world.town import Town
+
+_NOTHING_CHANGED = (
+    "Other parameters are the paper's where it gives them; "
+    "the horizon and the lists of adoptions and budgets are ours."
+)
 
 
 class Page:
-    """`Page(globals())` reads a notebook's parameters. Any that it lacks are the paper's.
+    """A notebook's parameters, checked and made into a model, a town and captions.
 
-    model, inaccurate    the `Model`, and the same with the poor reports of Figures 4 to 6
-    town                 the `Town`
-    seeds, grid_seeds    the seeds behind a mean, and those behind a costly one
+    A notebook calls `Page(globals())` below its cell of parameters. `globals()` is Python's
+    dictionary of all the variables so far. `Page` reads those that are named in params/paper.yaml,
+    and takes that file's value for the others. It changes no variable.
+
+    Args:
+        notebook: The variables by name. `figure_dir` among them says where to save figures.
+
+    Attributes:
+        model: The `Model`.
+        inaccurate: The same with the poor reports of Figures 4 to 6.
+        town: The `Town`.
+        seeds: The seeds behind a mean, as a range.
+        grid_seeds: The fewer seeds behind a mean that is costly to compute.
     """
 
     def __init__(self, notebook: Mapping[str, Any]) -> None:
+        """Check the parameters, and print those that are not the defaults."""
         values = params.defaults()
-        for key in [key for key in KEYS if key in notebook]:
-            several = pd.api.types.is_list_like(value := notebook[key])
-            values[key] = KEYS[key](key, [*map(str, value)] if several else str(value))
-        self._values, self._folder = values, notebook.get("figure_dir")
+        for key in KEYS:
+            if key in notebook:
+                values[key] = _checked(key, notebook[key])
+        params.check_files(values)
+        self._values = values
+        self._folder = notebook.get("figure_dir")
         self.model = params.model_of(values)
         self.inaccurate = replace(
             self.model, p_fa=values["p_fa_inaccurate"], p_tp=values["p_tp_inaccurate"]
         )
-        self.town = Town(values["population"], values["d_inf"], values["p_move"])
-        self.seeds, self.grid_seeds = (
-            range(values["seed"], values["seed"] + values[key]) for key in ("seeds", "grid_seeds")
-        )
+        self.town = params.town_of(values)
+        self.seeds = range(values["seed"], values["seed"] + values["seeds"])
+        self.grid_seeds = range(values["seed"], values["seed"] + values["grid_seeds"])
         pd.set_option("display.width", 120, "display.max_columns", 20)  # or tables wrap
-        self._differences = ", ".join(params.differences(values))
-        if self._differences:
-            print(f"Unlike the paper: {self._differences}.\n{params.density_note(values)}", end="")
+        self._changes = params.changes(values)
+        if self._changes:
+            print(self._changes)
+            print(params.density_note(values), end="")
             self._remark_if_dead()
 
     def _remark_if_dead(self) -> None:
-        outbreak = simulate(self.model, self.town, 26, self._values["seed"])
-        number = outbreak.reproduction_number()  # also low once most people have been infected
-        if not number > 1 and outbreak.ever_infected < 0.25:
-            cause = f"each case infects {number:.2f} others" if number >= 0 else "no case is left"
-            print(f"Note: this outbreak dies out, since {cause}. Expect few cases to measure.")
+        """Simulate the outbreak's first weeks, and print a note if it dies out."""
+        outbreak = simulate(self.model, self.town, days=26, seed=self._values["seed"])
+        number = outbreak.reproduction_number()
+        # The number is also low once most people have been infected.
+        if number > 1 or outbreak.ever_infected >= 0.25:
+            return
+        cause = "no case is left" if pd.isna(number) else f"each case infects {number:.2f} others"
+        print(f"Note: this outbreak dies out, since {cause}. Expect few cases to measure.")
 
     def setting(self, outbreaks: int = 1, adoption: bool = True) -> str:
-        """The town, the share of users unless a figure varies it, and the seeds."""
-        values = self._values
-        users = f", {values['adoption']:.0%} use the app" if adoption else ""
-        runs = {0: "", 1: "; one outbreak"}.get(
-            outbreaks, f"; means of {outbreaks} outbreaks, with 95% intervals"
-        )
-        return f"Town of {self.town.population:,}{users}{runs}."
+        """Describe a figure's setting, for its caption.
+
+        Args:
+            outbreaks: How many outbreaks stand behind the figure. With 0, they are not mentioned.
+            adoption: Whether to give the share of users. Leave it out if the figure varies it.
+
+        Returns:
+            A sentence such as "Town of 10,000, 60% use the app; one outbreak."
+        """
+        sentence = f"Town of {self.town.population:,}"
+        if adoption:
+            sentence += f", {self._values['adoption']:.0%} use the app"
+        if outbreaks == 1:
+            sentence += "; one outbreak"
+        elif outbreaks:
+            sentence += f"; means of {outbreaks} outbreaks, with 95% intervals"
+        return sentence + "."
 
     def show(self, figure: Figure, name: str, caption: str, setting: str | None = None) -> None:
-        """Display the figure and save it, with its caption, its setting and any changed values."""
-        changed = f"Unlike the paper: {self._differences}." if self._differences else ""
-        footer = f"{setting or self.setting()} {changed or 'Other parameters as in the paper.'}"
-        if not figure.legends and any(axes.get_legend_handles_labels()[1] for axes in figure.axes):
+        """Display a figure with its caption and parameters, and save it if `figure_dir` is set.
+
+        Args:
+            figure: The figure. It gains the caption, and a legend if it has labels but none yet.
+            name: The name of the PNG and PDF files, without an extension.
+            caption: What the figure shows.
+            setting: The sentence after the caption. By default, that of `setting()`.
+        """
+        footer = f"{setting or self.setting()} {self._changes or _NOTHING_CHANGED}"
+        has_labels = any(axes.get_legend_handles_labels()[1] for axes in figure.axes)
+        if has_labels and not figure.legends:
             plots.legend(figure)
         plots.show(figure, name, self._folder, f"{caption}\n{footer}")
+
+
+def _checked(key: str, value: Any) -> Any:
+    """The `value` of a notebook's variable `key`, as a parameter set would give it.
+
+    A set may say 100 for [100], or Pair for pair, since it is converted. The notebook goes on with
+    its variable as it is. So a value that would need converting is refused, with what to write.
+    """
+    if isinstance(value, Collection) and pd.api.types.is_list_like(value):
+        converted = KEYS[key](key, [str(item) for item in value])
+        has_order = not isinstance(value, Set | Mapping)
+        usable = has_order and all(_can_stand_for(item, converted[0]) for item in value)
+    else:
+        converted = KEYS[key](key, str(value))
+        if key in FILES:
+            usable = str(value or "") == converted
+        elif key == "population":  # the notebooks only scale by it, so 1e4 will do
+            usable = isinstance(value, Real)
+        else:
+            usable = _can_stand_for(value, converted)
+    if not usable:
+        raise InputError(f"{key} cannot be {value!r} in a notebook; write {key} = {converted!r}")
+    return converted
+
+
+def _can_stand_for(value: Any, converted: Any) -> bool:
+    """Whether `value` is a number of the same kind as `converted`, or else the very same thing."""
+    if isinstance(converted, int):
+        return isinstance(value, Integral)
+    if isinstance(converted, float):
+        return isinstance(value, Real)
+    return bool(isinstance(value, type(converted)) and value == converted)

@@ -10,17 +10,21 @@ from betis.filters.exact import MAX_USERS
 from betis.model import Model
 from betis.support.checks import InputError, suggestion
 from betis.support.files import open_text, survey
-from betis.workbook.keys import FILES, KEYS, Text
+from betis.workbook.keys import FILES, FROM_THE_PAPER, KEYS, Text
 from betis.workbook.location import SHIPPED
 from betis.world.town import Town, check_fits
 
 Parameters = dict[str, Any]
-POSTERIORS_HELD = 6  # by one notebook, at 48 bytes a user and day
+POSTERIOR_BYTES = 48  # for each user and day
+POSTERIORS_HELD = 6  # by one notebook at a time
 
 
 def parse(path: Path) -> yaml.Node | None:
+    """The YAML file's tree, with every value left as text. None if the file is empty."""
     with open_text(path, survey(path)[0]) as stream:
-        source = stream.read().replace("\t", " ").replace("\xa0", " ").rstrip("\x1a")
+        source = stream.read()
+    # YAML refuses tabs, the hard spaces of pasted text, and the end mark of old Windows editors.
+    source = source.replace("\t", " ").replace("\xa0", " ").rstrip("\x1a")
     try:
         node: yaml.Node | None = yaml.compose(source, yaml.BaseLoader)
     except yaml.MarkedYAMLError as error:
@@ -35,6 +39,7 @@ def parse(path: Path) -> yaml.Node | None:
 
 
 def text_of(key: str, node: yaml.Node) -> Text:
+    """The text, or list of texts, that the YAML `node` gives for `key`. Nesting is refused."""
     if isinstance(node, yaml.ScalarNode):
         return str(node.value)
     if all(isinstance(item, yaml.ScalarNode) for item in node.value):
@@ -43,7 +48,7 @@ def text_of(key: str, node: yaml.Node) -> Text:
 
 
 def read_file(path: Path) -> Parameters:
-    """The keys that this file gives, each checked on its own."""
+    """The values that the set at `path` gives, by key, each checked on its own."""
     root = parse(path)
     if root is None or root.value == "":
         return {}
@@ -52,50 +57,66 @@ def read_file(path: Path) -> Parameters:
         raise InputError(f"{path}, line {line}: write `key: value`, with a space after the colon")
     values: Parameters = {}
     lines: dict[str, int] = {}
-    for key_node, node in root.value:
-        key, line = str(key_node.value), key_node.start_mark.line + 1
+    for key_node, value_node in root.value:
+        key = str(key_node.value)
+        line = key_node.start_mark.line + 1
         try:
             if key not in KEYS:
                 raise InputError(f"unknown key {key!r}{suggestion(key, KEYS)}")
             if key in lines:
                 raise InputError(f"{key} is repeated; line {lines[key]} sets it too")
-            values[key], lines[key] = KEYS[key](key, text_of(key, node)), line
+            values[key] = KEYS[key](key, text_of(key, value_node))
         except InputError as error:
             raise InputError(f"{path}, line {line}: {error}") from None
+        lines[key] = line
     return values
 
 
 def model_of(parameters: Parameters) -> Model:
+    """The `Model` that a full set of `parameters` describes."""
     return Model(**{field.name: parameters[field.name] for field in fields(Model)})
 
 
+def town_of(parameters: Parameters) -> Town:
+    """The `Town` that a full set of `parameters` describes."""
+    return Town(parameters["population"], parameters["d_inf"], parameters["p_move"])
+
+
 def defaults() -> Parameters:
+    """The value of every key, from the installed params/paper.yaml."""
     return read_file(SHIPPED / "params" / "paper.yaml")
 
 
 def load(*paths: Path) -> Parameters:
-    """The paper's parameters, overridden by each file in turn, and checked as a whole."""
+    """The defaults, overridden by the set at each path in turn, and checked as a whole."""
     parameters = defaults()
     for path in paths:
         parameters |= read_file(path)
     try:
-        check_together(parameters)
+        check_town(parameters)
+        check_files(parameters)
     except InputError as error:
         raise InputError(f"{paths[-1] if paths else 'paper.yaml'}: {error}") from None
-    for key in FILES:  # the notebooks run in another folder
-        parameters[key] = parameters[key] and str(Path(parameters[key]).expanduser().resolve())
+    for key in FILES:
+        if parameters[key]:  # the notebooks run in another folder
+            parameters[key] = str(Path(parameters[key]).expanduser().resolve())
     return parameters
 
 
-def check_together(parameters: Parameters) -> None:
-    model_of(parameters)
-    town = Town(parameters["population"], parameters["d_inf"], parameters["p_move"])
+def check_town(parameters: Parameters) -> None:
+    """Refuse a set whose model is impossible, or whose town is too large for memory or method."""
+    model = model_of(parameters)
+    town = town_of(parameters)
     days = max(parameters["days"], parameters["loop_days"])
-    check_fits(town, days, bytes_per_person=48 * POSTERIORS_HELD)
+    check_fits(town, days, bytes_per_person=POSTERIOR_BYTES * POSTERIORS_HELD)
     if parameters["method"] == "exact" and town.population > MAX_USERS:
         raise InputError(f"method exact takes a population of at most {MAX_USERS}; use pair")
-    if parameters["method"] == "exact" and parameters["colds"] == "anyone":
+    if parameters["method"] == "exact" and model.colds == "anyone":
         raise InputError("method exact allows colds for the susceptible only; use pair")
+
+
+def check_files(parameters: Parameters) -> None:
+    """Refuse a set that names a file that does not exist, or other files without the contacts."""
     for key in FILES:
         if parameters[key] and not parameters["contacts_file"]:
             raise InputError(f"{key} needs a contacts_file")
@@ -104,7 +125,9 @@ def check_together(parameters: Parameters) -> None:
 
 
 def density_note(parameters: Parameters) -> str:
-    town, paper = Town(parameters["population"], parameters["d_inf"]), Town()
+    """A line of warning if `population` has changed without `d_inf`; otherwise empty."""
+    town = Town(parameters["population"], parameters["d_inf"])
+    paper = Town()
     if town.d_inf != paper.d_inf or town.population == paper.population:
         return ""
     return (
@@ -114,10 +137,19 @@ def density_note(parameters: Parameters) -> str:
     )
 
 
-def differences(parameters: Parameters) -> list[str]:
-    """Each value that is not the paper's, as text. Of a file, only the name."""
-    paper = defaults()
-    changed = {key: value for key, value in parameters.items() if value != paper[key]}
-    return [
-        f"{key} = {Path(value).name if key in FILES else value}" for key, value in changed.items()
-    ]
+def changes(parameters: Parameters) -> str:
+    """The values that are not the defaults, in words; empty if there are none.
+
+    Those that the paper gives are told apart from those that we chose. A file shows only its name::
+
+        Unlike the paper: beta = 0.25. Unlike our defaults: days = 60, tests_file = tests.csv.
+    """
+    changed: dict[str, list[str]] = {"the paper": [], "our defaults": []}
+    for key, default in defaults().items():
+        value = parameters[key]
+        if value != default:
+            source = "the paper" if key in FROM_THE_PAPER else "our defaults"
+            changed[source].append(f"{key} = {Path(value).name if key in FILES else value}")
+    return " ".join(
+        f"Unlike {source}: {', '.join(values)}." for source, values in changed.items() if values
+    )
