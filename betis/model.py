@@ -44,11 +44,11 @@ SUSCEPTIBLE = slice(S, S_FA + 1)
 STATE_NAMES = [state.name for state in State]
 
 
-def as_state(state: ArrayLike) -> Ints:
-    """A `State`, or several, that a caller has named."""
+def as_state(state: ArrayLike) -> Any:
+    """A `State` that a caller has named, or an array of several, checked and fit for indexing."""
     if isinstance(state, str | Report):
         raise InputError(f"state must be a State, such as betis.State.I, not {state!r}")
-    return as_indices("state", state, len(State))
+    return as_indices("state", state, len(State))[()]  # [()] makes a single one a number
 
 
 def is_infectious(states: Ints) -> Bools:

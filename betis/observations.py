@@ -10,39 +10,33 @@ from betis.support import pairs
 from betis.support.arrays import Floats, Ints, as_array, as_distribution, as_indices, whole_numbers
 from betis.support.checks import InputError, check_whole
 
-
-def as_reports(values: ArrayLike, shape: tuple[int, ...] | None = None) -> Ints:
-    reports = whole_numbers("reports", as_array("reports", values, shape))
-    if reports.size and not 0 <= reports.min() <= reports.max() < len(Report):
-        raise InputError("reports must be 0 (healthy), 1 (other illness), 2 (covid) or 3 (missing)")
-    return reports
-
-
-def as_tests(values: ArrayLike, **limits: int) -> Ints:
-    """Rows with one column per keyword, each from 0 to below its limit."""
-    tests = whole_numbers("tests", values).astype(np.int64)
-    if tests.size == 0:
-        return np.empty((0, len(limits)), dtype=np.int64)
-    if tests.ndim != 2 or tests.shape[1] != len(limits):
-        raise InputError(f"tests must be rows of ({', '.join(limits)})")
-    for column, (name, limit) in zip(tests.T, limits.items(), strict=True):
-        as_indices(f"the {name} of a test", column, limit)
-    return tests
+# Beyond the paper: the result in a row of tests is 0 (negative), 1 (positive) or CONFIRMED.
+CONFIRMED = 2  # no laboratory's result, but a case that is known to be in I on that day
+RESULTS = 3  # how many kinds there are
 
 
 class Observations:
     """Contacts, reports and, beyond the paper, tests and weights. Days and users count from 0.
 
-    contacts          per day, an (m, 2) array of users; order, repeats and self contacts
-                      don't matter
-    reports           (days, users), each a `Report`
-    nonuser_contacts  f(m) for m = 0, 1, ...; by default nobody meets a non-user
-    tests             rows of (day, user, result), with 1 for positive, dated by their sample
-    weights           per day, one w for each row of contacts, which then infects with probability
-                      1 - (1 - beta)^w. The weights of a pair that is given twice add up
+    The arguments are checked, copied, and kept under the same names.
+
+    Args:
+        contacts: For each day, the pairs of users who met, (m, 2). Order, repeats and self
+            contacts don't matter.
+        reports: Each user's `Report` on each day, (days, users).
+        nonuser_contacts: f(m), the probability of meeting m = 0, 1, ... non-users on a day. By
+            default nobody meets one.
+        tests: Rows of (day of the sample, user, result). The result is 0 for negative, 1 for
+            positive, or 2 for a confirmed case, who is in I however inaccurate the tests are.
+        weights: For each day, a weight w for each row of contacts, which then infects with
+            probability 1 - (1 - beta)^w. The weights of a pair that is given twice add up.
+
+    Attributes:
+        days: The number of days.
+        users: The number of users.
     """
 
-    weights: list[Floats] | None = None
+    weights: list[Floats] | None = None  # for pickles from before there were weights
 
     def __init__(
         self,
@@ -61,18 +55,20 @@ class Observations:
         if len(self.contacts) != self.days:
             raise InputError(f"contacts cover {len(self.contacts)} days, reports {self.days}")
         self.nonuser_contacts = as_distribution("nonuser_contacts", nonuser_contacts)
-        self.tests = as_tests(tests, day=self.days, user=self.users, result=2)
+        self.tests = as_tests(tests, day=self.days, user=self.users, result=RESULTS)
 
     def met_on(self, day: int) -> tuple[Ints] | tuple[Ints, Floats]:
-        """The arguments for a filter's `predict`: that day's contacts, and any weights."""
+        """The arguments for a filter's `predict`: that `day`'s contacts, and weights if any."""
         check_whole("day", day)
-        met = self.contacts[day]
-        return (met,) if self.weights is None else (met, self.weights[day])
+        if self.weights is None:
+            return (self.contacts[day],)
+        return self.contacts[day], self.weights[day]
 
     def tests_on(self, day: int) -> Ints:
-        """That day's tests, as rows of (user, result)."""
+        """The tests whose samples were taken on that `day`, as rows of (user, result)."""
         check_whole("day", day)
-        return self.tests[self.tests[:, 0] == day, 1:]
+        on_that_day = self.tests[:, 0] == day
+        return self.tests[on_that_day, 1:]
 
     def __repr__(self) -> str:
         contacts = sum(len(day) for day in self.contacts)
@@ -81,3 +77,26 @@ class Observations:
             f"<Observations: {self.users:,} users, {self.days} days, {contacts:,} contacts, "
             f"{np.sum(self.reports == Report.COVID):,} reports of COVID-19{tests}>"
         )
+
+
+def as_reports(values: ArrayLike, shape: tuple[int, ...] | None = None) -> Ints:
+    """`values` as an array of the codes of `Report`, and of that `shape` if one is given."""
+    reports = whole_numbers("reports", as_array("reports", values, shape))
+    if reports.size and not 0 <= reports.min() <= reports.max() < len(Report):
+        raise InputError("reports must be 0 (healthy), 1 (other illness), 2 (covid) or 3 (missing)")
+    return reports
+
+
+def as_tests(values: ArrayLike, **limits: int) -> Ints:
+    """`values` as rows of whole numbers, with a column for each keyword.
+
+    For example, `user=5, result=3` asks for two columns, which run from 0 to 4 and from 0 to 2.
+    """
+    tests = whole_numbers("tests", values).astype(np.int64)
+    if tests.size == 0:
+        return np.empty((0, len(limits)), dtype=np.int64)
+    if tests.ndim != 2 or tests.shape[1] != len(limits):
+        raise InputError(f"tests must be rows of ({', '.join(limits)})")
+    for column, (name, limit) in zip(tests.T, limits.items(), strict=True):
+        as_indices(f"the {name} of a test", column, limit)
+    return tests

@@ -2,7 +2,7 @@
 
 The paper finds the distribution of the number of infectious contacts by convolution, (15) and
 (16), and then only averages (1 - beta)^m over it. That average is the distribution's generating
-function, so it is exactly a product over the contacts j:
+function, so it is exactly a product over the contacts j::
 
     escape_i = prod_j (1 - beta p_j) * (1 - epsilon)
 
@@ -19,13 +19,19 @@ from betis.support.arrays import Floats, Ints
 def measurement_update(belief: Floats, likelihood: Floats) -> tuple[Floats, float, int]:
     """Bayes' rule for each user, equation (12).
 
-    Also returns the log probability of the evidence, and the number of users whose evidence was
-    impossible. Those keep their belief.
+    Args:
+        belief: Pr[state] before today's evidence, (6, users).
+        likelihood: Pr[today's evidence | state], (6, users).
+
+    Returns:
+        The new belief, the log probability of the evidence, and the number of users whose
+        evidence was impossible. Those keep their belief.
     """
     weighted = belief * likelihood
     evidence = weighted.sum(axis=0)
     impossible = np.flatnonzero(evidence == 0)
-    weighted[:, impossible], evidence[impossible] = belief[:, impossible], 1
+    weighted[:, impossible] = belief[:, impossible]
+    evidence[impossible] = 1
     weighted /= evidence
     return weighted, float(np.log(evidence).sum()), len(impossible)
 
@@ -33,7 +39,14 @@ def measurement_update(belief: Floats, likelihood: Floats) -> tuple[Floats, floa
 def escape_probability(
     risk: Floats, contacts: Ints, beta: float | Floats, epsilon: float
 ) -> Floats:
-    """The probability that nobody infects each user today, shape (users,). (10), (15) and (16)."""
+    """The probability that nobody infects each user today, shape (users,). (10), (15) and (16).
+
+    Args:
+        risk: Each user's probability of being infectious, (users,).
+        contacts: The pairs of users who met today, (m, 2).
+        beta: The probability that an infectious contact passes the infection on.
+        epsilon: The probability of infection by a non-user.
+    """
     escape = np.full(len(risk), 1 - epsilon)
     i, j = contacts.T.astype(np.intp)
     np.multiply.at(escape, i, 1 - beta * risk[j])
@@ -45,6 +58,11 @@ def time_update(belief: Floats, escape: Floats, transitions: Floats) -> Floats:
     """Tomorrow's belief, equation (13): the sum over c of Pr[tomorrow's state | c] Pr[c].
 
     Only those who `escape` infection remain susceptible, and the others go to E.
+
+    Args:
+        belief: Today's Pr[state], (6, users).
+        escape: The probability that nobody infects each user today, (users,).
+        transitions: Pr[tomorrow's state | today's] for someone not infected today, (6, 6).
     """
     tomorrow = transitions.T @ belief
     tomorrow[SUSCEPTIBLE] *= escape
@@ -53,13 +71,20 @@ def time_update(belief: Floats, escape: Floats, transitions: Floats) -> Floats:
 
 
 class BetisFilter(Filter):
-    """The paper's filter: six probabilities per user."""
+    """The paper's filter: six probabilities per user.
+
+    Its arguments and methods are those of `Filter`.
+    """
 
     def _update(self, likelihood: Floats) -> int:
+        """Take in a (6, users) `likelihood`. Returns how many users' evidence was impossible."""
         self._belief, log_evidence, impossible = measurement_update(self._belief, likelihood)
         self.log_likelihood += log_evidence
         return impossible
 
     def _predict(self, contacts: Ints) -> None:
-        escape = escape_probability(self.risk, contacts, self._beta.today, self._epsilon(contacts))
+        """Carry the belief to tomorrow, given today's `contacts`, (m, 2)."""
+        beta = self._contact_beta
+        epsilon = self._epsilon(contacts)
+        escape = escape_probability(self.risk, contacts, beta, epsilon)
         self._belief = time_update(self._belief, escape, self._transitions)

@@ -10,36 +10,71 @@ import numpy as np
 from betis.model import S_FA, SUSCEPTIBLE, E, I, Model, S
 from betis.support.arrays import Floats
 
+EVER_INFECTED = slice(E, None)  # the states E, I, I_A and R
+
 
 def share(part: Floats, whole: Floats, otherwise: Floats | float = 0.0) -> Floats:
+    """`part / whole`, entry by entry and at most 1. Where `whole` is 0, it is `otherwise`."""
     result = np.broadcast_to(otherwise, whole.shape).copy()
-    return np.asarray(np.minimum(np.divide(part, whole, out=result, where=whole > 0), 1))
+    np.divide(part, whole, out=result, where=whole > 0)
+    return np.asarray(np.minimum(result, 1))
+
+
+def first_colds(prior: Floats) -> Floats:
+    """Pr[cold | state] at the start, from the `prior` belief. Both have shape (6, users).
+
+    In the infected states, a cold is as likely as if the user were susceptible.
+    """
+    susceptible = prior[SUSCEPTIBLE].sum(axis=0)
+    among_all_users = prior[S_FA].sum() / max(susceptible.sum(), 1e-300)
+    if_susceptible = share(prior[S_FA], susceptible, otherwise=among_all_users)
+    p_cold = np.tile(if_susceptible, (6, 1))
+    p_cold[S] = 0
+    p_cold[S_FA] = 1
+    return p_cold
 
 
 class Colds:
-    """`given`, shape (6, users), is Pr[cold | state]. It is always 0 for S and 1 for S_FA."""
+    """Each user's probability of having a cold, given each state.
 
-    def __init__(self, model: Model, prior: Floats) -> None:
-        """At the start, a cold is as likely in any state as among the susceptible."""
-        self._model, susceptible = model, prior[SUSCEPTIBLE].sum(axis=0)
-        overall = prior[S_FA].sum() / max(susceptible.sum(), 1e-300)
-        self.given = np.tile(share(prior[S_FA], susceptible, overall), (6, 1))
-        self.given[S], self.given[S_FA] = 0, 1
+    Attributes:
+        p_cold: Pr[cold | state], (6, users). It is always 0 for S and 1 for S_FA.
+    """
+
+    def __init__(self, prior: Floats) -> None:
+        self.p_cold = first_colds(prior)
 
     def update(self, likelihood: Floats) -> Floats:
-        """From the paper's likelihood of the reports, (6, users), to one that allows for colds."""
-        with_cold = self.given * likelihood[S_FA]
-        either: Floats = with_cold + (1 - self.given) * likelihood[S]
-        with_cold[I], either[I] = self.given[I] * likelihood[I], likelihood[I]
-        self.given = share(with_cold, either, otherwise=self.given)  # Bayes' rule
-        return either
+        """Learn from today's reports who has a cold, and return their likelihood with colds.
 
-    def predict(self, today: Floats, tomorrow: Floats) -> None:
-        """Colds move between the states along with the belief, and then start and end."""
-        moves, infected = self._model.transitions()[E:, E:].T, slice(E, None)
-        everyone, with_cold = moves @ today[infected], moves @ (today * self.given)[infected]
-        exposed = np.maximum(tomorrow[E] - everyone[0], 0)
-        everyone[0] += exposed
-        with_cold[0] += exposed * share(today[S_FA], today[SUSCEPTIBLE].sum(axis=0))
-        had = share(with_cold, everyone)
-        self.given[infected] = had * (1 - self._model.cold_ends) + (1 - had) * self._model.theta
+        Both the paper's `likelihood` and the result are Pr[report | state], shape (6, users).
+        """
+        # Someone with a cold reports as if in S_FA, and someone without one as if in S.
+        report_and_cold = self.p_cold * likelihood[S_FA]
+        report: Floats = report_and_cold + (1 - self.p_cold) * likelihood[S]
+        # But in I, the symptoms of COVID-19 hide any cold.
+        report_and_cold[I] = self.p_cold[I] * likelihood[I]
+        report[I] = likelihood[I]
+        self.p_cold = share(report_and_cold, report, otherwise=self.p_cold)  # Bayes' rule
+        return report
+
+    def predict(self, model: Model, today: Floats, tomorrow: Floats) -> None:
+        """Carry the colds forward a day, as the filter's belief went from `today` to `tomorrow`.
+
+        Both beliefs have shape (6, users). People take their colds along into their next state,
+        and then colds start and end.
+        """
+        # These arrays have a row for each of E, I, I_A and R, so row 0 is E.
+        moves = model.transitions()[EVER_INFECTED, EVER_INFECTED].T
+        arrive = moves @ today[EVER_INFECTED]
+        arrive_with_cold = moves @ (today * self.p_cold)[EVER_INFECTED]
+
+        newly_exposed = np.maximum(tomorrow[E] - arrive[0], 0)
+        p_cold_if_susceptible = share(today[S_FA], today[SUSCEPTIBLE].sum(axis=0))
+        arrive[0] += newly_exposed
+        arrive_with_cold[0] += newly_exposed * p_cold_if_susceptible
+
+        had_cold = share(arrive_with_cold, arrive)
+        keeps_cold = had_cold * (1 - model.cold_ends)
+        catches_cold = (1 - had_cold) * model.theta
+        self.p_cold[EVER_INFECTED] = keeps_cold + catches_cold

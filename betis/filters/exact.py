@@ -7,7 +7,7 @@ Non-users are not in the joint state; they enter through (9), as in BETIS.
 import numpy as np
 
 from betis.filters.base import Filter
-from betis.model import SUSCEPTIBLE, E, is_infectious
+from betis.model import SUSCEPTIBLE, E, Model, is_infectious
 from betis.support.arrays import Floats, Ints
 from betis.support.checks import InputError
 
@@ -16,62 +16,93 @@ JUST_INFECTED = 6  # a seventh state within the time update, which may not advan
 
 
 class ExactFilter(Filter):
-    """One probability per combination of states: an array with an axis of length 6 per user."""
+    """One probability for each combination of the users' states. It takes at most 8 users.
+
+    Its arguments and methods are those of `Filter`.
+    """
 
     def _start(self) -> None:
+        """Set up the joint distribution, which has an axis of length 6 for each user."""
         if self.users > MAX_USERS:
             raise InputError(
                 f"method exact takes at most {MAX_USERS} users, not {self.users:,}, because it "
                 "keeps 6^users probabilities; use method pair"
             )
-        if self.model.colds == "anyone":
-            raise InputError(
-                "method exact allows colds for the susceptible only, since colds for anyone would "
-                "take 10^users probabilities; use method pair"
-            )
         self._joint = np.ones([1] * self.users)
         for user in range(self.users):
             self._joint = self._joint * self._along(user, self._belief[:, user])
 
+    def _use_model(self, model: Model) -> None:
+        """Take the model, unless it has colds for anyone."""
+        if model.colds == "anyone":
+            raise InputError(
+                "method exact allows colds for the susceptible only, since colds for anyone would "
+                "take 10^users probabilities; use method pair"
+            )
+        super()._use_model(model)
+
     def _update(self, likelihood: Floats) -> int:
+        """Bayes' rule on the joint distribution, with a (6, users) `likelihood`, user by user.
+
+        Returns how many users' evidence was impossible, and so left out.
+        """
         impossible = 0
         for user in range(self.users):
             weighted = self._joint * self._along(user, likelihood[:, user])
-            if (evidence := weighted.sum()) > 0:
+            evidence = weighted.sum()
+            if evidence > 0:
                 self._joint = weighted / evidence
                 self.log_likelihood += float(np.log(evidence))
             else:
                 impossible += 1
-        self._marginalise()
+        self._belief = self._marginals()
         return impossible
 
     def _predict(self, contacts: Ints) -> None:
+        """Carry the joint distribution to tomorrow, given today's `contacts`, (m, 2)."""
+        joint = np.pad(self._joint, (0, 1))  # makes room for JUST_INFECTED on each axis
+        epsilon = self._epsilon(contacts)
         # Being infected makes nobody infectious today, so users can be infected one by one.
-        joint = np.pad(self._joint, (0, 1))
-        betas = np.broadcast_to(self._beta.today, len(contacts))
-        escape_nonusers = 1 - self._epsilon(contacts)
         for user in range(self.users):
-            escape = np.full([1] * self.users, escape_nonusers)
-            for row, side in np.argwhere(contacts == user):
-                spares = 1 - betas[row] * is_infectious(np.arange(7))
-                other = contacts[row, 1 - side]
-                escape = escape * self._along(other, spares)  # (2)
-            by_state, escape = np.moveaxis(joint, user, 0), np.moveaxis(escape, user, 0)
+            escape = np.moveaxis(self._escape(user, contacts, epsilon), user, 0)
+            by_state = np.moveaxis(joint, user, 0)  # a view, so these lines change `joint`
             by_state[JUST_INFECTED] = (by_state[SUSCEPTIBLE] * (1 - escape)).sum(axis=0)
             by_state[SUSCEPTIBLE] *= escape
-        transitions = np.vstack([self._transitions, np.eye(6)[E]])
+
+        just_infected_to_exposed = np.eye(6)[E]
+        transitions = np.vstack([self._transitions, just_infected_to_exposed])
         for _ in range(self.users):  # each product takes the first axis and puts it last
             joint = np.tensordot(joint, transitions, axes=(0, 0))
         self._joint = joint
-        self._marginalise()
+        self._belief = self._marginals()
+
+    def _escape(self, user: int, contacts: Ints, epsilon: float) -> Floats:
+        """Pr[nobody infects `user` today | the states of their contacts], equation (2).
+
+        `epsilon` is the chance of infection by non-users. The result has an axis for each user,
+        of length 7 for those whom `user` met and 1 for the rest.
+        """
+        betas = np.broadcast_to(self._contact_beta, len(contacts))
+        infectious = is_infectious(np.arange(7))
+        escape = np.full([1] * self.users, 1 - epsilon)
+        for (a, b), beta in zip(contacts, betas, strict=True):
+            if user in (a, b):
+                other = b if user == a else a
+                escape = escape * self._along(other, 1 - beta * infectious)
+        return escape
 
     def _along(self, user: int, values: Floats) -> Floats:
-        """`values`, one per state, shaped to broadcast along that user's axis."""
-        return values.reshape([-1 if axis == user else 1 for axis in range(self.users)])
+        """`values`, one per state, shaped to broadcast along that user's axis of the joint."""
+        shape = [1] * self.users
+        shape[user] = len(values)
+        return values.reshape(shape)
 
-    def _marginalise(self) -> None:
-        marginals, rest = [], self._joint
+    def _marginals(self) -> Floats:
+        """Each user's own distribution, (6, users): the joint, summed over all the others."""
+        marginals = []
+        remaining = self._joint  # over the users whose turn has not come yet
         for _ in range(self.users):
-            marginals.append(rest.reshape(6, -1).sum(axis=1))
-            rest = rest.sum(axis=0)
-        self._belief = np.column_stack(marginals) / rest
+            marginals.append(remaining.reshape(6, -1).sum(axis=1))
+            remaining = remaining.sum(axis=0)
+        total = remaining  # 1, but for rounding
+        return np.asarray(np.column_stack(marginals) / total)

@@ -6,46 +6,65 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from betis.filters import METHODS
-from betis.filters.base import Filter
+from betis.filters.running import Method, filter_class, start_filter, update_with
 from betis.model import I_A, STATE_NAMES, I, Model, as_state
 from betis.observations import Observations
 from betis.support.arrays import Floats, Ints
-from betis.support.checks import check_choice, check_number, check_type
+from betis.support.checks import check_number
 from betis.support.machine import check_memory
 
-Method = str | type[Filter]
+__all__ = ["Method", "Posterior", "estimate", "filter_class"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Posterior:
-    """Pr[X_i[k] = c | M[k]]: each day's belief after that day's measurement update."""
+    """Pr[X_i[k] = c | M[k]]: each day's belief, after that day's measurement update.
 
-    probabilities: Floats  # (days, users, 6)
+    Attributes:
+        probabilities: Of each state, (days, users, 6).
+        method: The name of the filter.
+        log_likelihood: The sum of the log probabilities of each day's reports and tests, given
+            the days before.
+        left_out: How many reports and tests were impossible under the belief.
+    """
+
+    probabilities: Floats
     method: str
-    log_likelihood: float  # of each day's reports and tests, given the days before
-    left_out: int  # reports and tests that were impossible under the belief
+    log_likelihood: float
+    left_out: int
 
     @property
     def risk(self) -> Floats:
-        """Pr[I] + Pr[I_A], shape (days, users)."""
+        """The probability of being infectious, Pr[I] + Pr[I_A], shape (days, users)."""
         return np.minimum(self.probabilities[:, :, I] + self.probabilities[:, :, I_A], 1)
 
     def population_estimate(self, state: int, population: float) -> Floats:
-        """People in `state`, users or not, shape (days,): N / N_u times the users' sum (3.1)."""
+        """How many people are in a state, users or not: N / N_u times the users' sum. Section 3.1.
+
+        Args:
+            state: A `State`.
+            population: N, the number of people.
+
+        Returns:
+            The estimate for each day, (days,).
+        """
         check_number("population", population)
-        return np.asarray(population * self.probabilities[:, :, as_state(state)[()]].mean(axis=1))
+        in_state = self.probabilities[:, :, as_state(state)]
+        return np.asarray(population * in_state.mean(axis=1))
 
     def most_likely(self) -> Ints:
-        """Equation (5), shape (days, users). A tie goes to the earlier state."""
+        """Each user's most likely state, (days, users). Equation (5); ties go to the first."""
         # A day at a time, because argmax would otherwise copy the whole array.
         return np.array([day.argmax(axis=1) for day in self.probabilities], dtype=np.int8)
 
     def to_frame(self) -> pd.DataFrame:
-        """One row per day and user: day, user, the six probabilities, risk."""
-        day, user = np.indices(self.probabilities.shape[:2]).reshape(2, -1)
-        states = {name: self.probabilities[:, :, c].ravel() for c, name in enumerate(STATE_NAMES)}
-        return pd.DataFrame({"day": day, "user": user, **states, "risk": self.risk.ravel()})
+        """A table with one row per day and user: day, user, the six probabilities, risk."""
+        day, user = np.indices(self.probabilities.shape[:2])
+        columns: dict[str, Ints | Floats] = {"day": day.ravel(), "user": user.ravel()}
+        for state, name in enumerate(STATE_NAMES):
+            columns[name] = self.probabilities[:, :, state].ravel()
+        columns["risk"] = self.risk.ravel()
+        return pd.DataFrame(columns)
 
     def __repr__(self) -> str:
         days, users, _ = self.probabilities.shape
@@ -57,13 +76,6 @@ class Posterior:
         )
 
 
-def filter_class(method: Method) -> type[Filter]:
-    if isinstance(method, type) and issubclass(method, Filter):
-        return method
-    check_choice("method", method, METHODS)
-    return METHODS[method]
-
-
 def estimate(
     seen: Observations,
     model: Model,
@@ -72,17 +84,31 @@ def estimate(
     *,
     p_outside: float = 0.0,
 ) -> Posterior:
-    """Filter `seen` with method "betis", "pair" or "exact", or with a subclass of a filter."""
-    check_type("seen", seen, Observations)
-    belief = filter_class(method)(
-        model, seen.users, seen.nonuser_contacts, prior=prior, p_outside=p_outside
-    )
-    check_memory(f"a posterior of {seen.users:,} users, {seen.days:,} days", 48 * seen.reports.size)
-    history = np.empty((seen.days, 6, seen.users)).transpose(0, 2, 1)  # laid out as a belief is
+    """Run a filter over all the days of a set of observations.
+
+    Args:
+        seen: What the app has seen.
+        model: The probabilities of the disease and of the reports.
+        method: "betis", the paper's filter; "pair"; "exact"; or a subclass of `Filter`.
+        prior: The belief on the first day, (6,) or (users, 6). By default `model.prior()`.
+        p_outside: Beyond the paper: a daily probability of infection from no known source.
+
+    Returns:
+        The belief on each day, given the observations up to that day.
+    """
+    belief = start_filter(seen, model, method, prior, p_outside)
+    history = empty_history(seen.days, seen.users)
     for day in range(seen.days):
         if day > 0:
             belief.predict(*seen.met_on(day - 1))
-        belief.update(seen.reports[day], seen.tests_on(day))
+        update_with(belief, seen.reports[day], seen.tests_on(day))
         history[day] = belief.probabilities
     name = method if isinstance(method, str) else method.__name__
     return Posterior(history, name, belief.log_likelihood, belief.left_out)
+
+
+def empty_history(days: int, users: int) -> Floats:
+    """Room for a belief on each day, (days, users, 6). Refused if memory cannot hold it."""
+    check_memory(f"a posterior of {users:,} users, {days:,} days", 8 * 6 * days * users)
+    # In memory each day lies as a filter's belief does, which makes it quicker to copy one in.
+    return np.empty((days, 6, users)).transpose(0, 2, 1)

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 
 import betis
 from betis.filters import METHODS
@@ -24,8 +24,7 @@ def weighed(seen, weight):
 @pytest.mark.parametrize("weight", [1, 2.5])
 @given(seen=reference.observations(tests=True))
 def test_equal_weights_are_another_beta(method, weight, seen):
-    seen.contacts[0] = np.array([[0, 1]][: seen.users - 1]).reshape(-1, 2)  # shows what is typical
-    seen.nonuser_contacts = seen.nonuser_contacts if seen.users > 1 else np.ones(1)
+    assume(any(len(day) for day in seen.contacts))  # or there is no weight to go by
     expected = betis.estimate(seen, replace(MODEL, beta=1 - 0.5**weight), method).probabilities
     result = betis.estimate(weighed(seen, weight), MODEL, method).probabilities
     np.testing.assert_allclose(result, expected, rtol=0, atol=1e-10)

@@ -1,5 +1,6 @@
 """The machines that students work on: little memory, many cores, nowhere to write."""
 
+import errno
 import os
 import shutil
 import subprocess
@@ -7,9 +8,10 @@ import sys
 
 import joblib
 import pytest
+from numba.core.caching import IndexDataCacheFile
 
 import betis
-from betis.support import machine
+from betis.support import compiled, machine
 from betis.workbook import figures, params
 from tests.reference import ROOT
 
@@ -40,6 +42,20 @@ def test_simulate_with_nowhere_to_keep_compiled_code(tmp_path, file):
         [sys.executable, "-c", code], cwd=tmp_path, env=os.environ | blocked, text=True
     )
     assert str(tmp_path) in said and "10,000 people" in said
+
+
+def test_a_kernel_runs_although_the_disk_is_full(monkeypatch):
+    attempts = []
+
+    def full_disk(self, path):
+        attempts.append(path)
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    def double(number):
+        return 2 * number
+
+    monkeypatch.setattr(IndexDataCacheFile, "_open_for_write", full_disk)
+    assert compiled.kernel(double)(21) == 42 and attempts
 
 
 def test_kernels_give_the_same_as_plain_python():

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from betis.filters.colds import Colds
+from betis.filters.colds import first_colds
 from betis.model import S_FA, SUSCEPTIBLE, E, I, Model, R, is_infectious
 from betis.observations import Observations
 from betis.support.arrays import Bools, Floats, Ints
@@ -50,7 +50,7 @@ def steps_of(seen: Observations, model: Model, prior: Floats) -> Steps:
         spared[E:, E:] = np.kron(cold, model.transitions()[E:, E:])
         infected = np.zeros((2, 10))
         infected[:, [E, 6]] = cold
-        given = Colds(model, prior.T).given.T[:, E:]
+        given = first_colds(prior.T).T[:, E:]
         start = np.hstack([prior[:, :E], prior[:, E:] * (1 - given), prior[:, E:] * given])
     # A report and the numbers of negative and of positive tests, as the digits of one number.
     base, (day, user, result) = len(seen.tests) + 4, seen.tests.T

@@ -1,0 +1,135 @@
+"""The two steps of a Bayesian filter, with what the paper has and nothing else. Appendix A.
+
+::
+
+    for each day:
+        filter.update(reports)       # today's evidence; now read filter.probabilities
+        filter.predict(contacts)     # today's contacts carry the belief to tomorrow
+
+`betis.py` fills in the arithmetic of both steps. `base.py` checks what callers pass in, and adds
+what goes beyond the paper.
+"""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from betis.filters.inputs import first_belief
+from betis.model import I_A, I, Model
+from betis.support.arrays import Floats, Ints, as_distribution
+from betis.support.checks import check_type
+
+
+class PlainFilter(ABC):
+    """A belief about every user's state. `Filter` describes the arguments and attributes.
+
+    The belief has shape (6, users), so `_belief[I]` is everyone's Pr[I].
+    """
+
+    def __init__(
+        self, model: Model, users: int, nonuser_contacts: ArrayLike, prior: ArrayLike | None
+    ) -> None:
+        self._belief = first_belief(model, users, prior)
+        self._use_model(model)
+        self.users = users
+        self.nonuser_contacts = as_distribution("nonuser_contacts", nonuser_contacts)
+        self.day = 0
+        self.left_out = 0
+        self.log_likelihood = 0.0
+
+    @property
+    def model(self) -> Model:
+        """The model. Assign another, say for masks from some day on, and the next steps use it."""
+        return self._model
+
+    @model.setter
+    def model(self, model: Model) -> None:
+        check_type("model", model, Model)
+        self._use_model(model)
+
+    @property
+    def probabilities(self) -> Floats:
+        """The current belief, shape (users, 6). Later steps don't change the array returned."""
+        view = self._belief.T
+        view.flags.writeable = False
+        return view
+
+    @property
+    def risk(self) -> Floats:
+        """Each user's Pr[I] + Pr[I_A], shape (users,): p_j in the paper."""
+        risk: Floats = self._belief[I] + self._belief[I_A]
+        return np.minimum(risk, 1)  # rounding can overshoot
+
+    def update(self, reports: Ints) -> None:
+        """Measurement update: take in today's `reports`, shape (users,)."""
+        likelihood = self._likelihood_of(reports)
+        self.left_out += self._update(likelihood)
+
+    def predict(self, contacts: Ints) -> None:
+        """Time update: go to tomorrow, given today's `contacts` among users, shape (m, 2)."""
+        self._predict(contacts)
+        self.day += 1
+
+    def nonuser_risk(self, contacts: Ints) -> float:
+        """The probability that a non-user whom one meets is infectious: p_inf of Appendix A.2.
+
+        Args:
+            contacts: Today's contacts among users, (m, 2). The paper makes no use of them here.
+
+        Returns:
+            The mean risk of the users.
+        """
+        return float(self.risk.sum()) / self.users
+
+    def _use_model(self, model: Model) -> None:
+        """Keep the model, and the parts of it that the steps need every day."""
+        self._model = model
+        self._transitions = model.transitions()
+        self._reporting = model.report_likelihood()
+
+    @property
+    def _contact_beta(self) -> float | Floats:
+        """The probability that a contact with an infectious user passes the infection on."""
+        return self.model.beta
+
+    @property
+    def _nonuser_beta(self) -> float:
+        """The probability that a contact with an infectious non-user passes the infection on."""
+        return self.model.beta
+
+    def _likelihood_of(self, reports: Ints) -> Floats:
+        """Pr[each user's report | each state], shape (6, users). Section 2.2."""
+        return self._reporting.take(reports, axis=1)
+
+    def _escape_nonusers(self, contacts: Ints) -> float:
+        """The probability that no non-user infects a user today.
+
+        This is equation (9) in closed form::
+
+            sum over m of f(m) (1 - beta p_inf)^m
+        """
+        escape_one = 1 - self._nonuser_beta * self.nonuser_risk(contacts)
+        escape_all = sum(f * escape_one**m for m, f in enumerate(self.nonuser_contacts.tolist()))
+        return min(float(escape_all), 1)  # rounding can overshoot
+
+    def _epsilon(self, contacts: Ints) -> float:
+        """The probability that someone who is not a user infects a user today: epsilon of (9)."""
+        return 1 - self._escape_nonusers(contacts)
+
+    @abstractmethod
+    def _update(self, likelihood: Floats) -> int:
+        """Condition on a (6, users) likelihood, and add the log evidence to `log_likelihood`.
+
+        Return how many users' evidence was impossible.
+        """
+
+    @abstractmethod
+    def _predict(self, contacts: Ints) -> None:
+        """Carry the belief to tomorrow, given today's contacts, (m, 2). See `_epsilon`."""
+
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__}: day {self.day}, {self.users:,} users, "
+            f"{self.risk.sum():,.1f} expected to be infectious>"
+        )
