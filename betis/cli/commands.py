@@ -17,47 +17,67 @@ from betis.workbook import location
 
 @contextmanager
 def tidy_exit() -> Iterator[None]:
-    """Being killed, or losing the terminal, tidies up as Ctrl-C does."""
-    stops = [s for s in signal.Signals if s.name in ("SIGINT", "SIGTERM", "SIGHUP")]
-    if threading.current_thread() is not threading.main_thread():
-        stops = []  # only the main thread gets signals
-    previous = {s: signal.getsignal(s) for s in stops if signal.getsignal(s) != signal.SIG_IGN}
+    """Within this block, Ctrl-C, being killed and losing the terminal raise KeyboardInterrupt.
+
+    So each of them tidies up. A library may turn that exception into another on its way out, as
+    Numba does into SystemError; it is turned back here.
+    """
+    interrupted = False
 
     def interrupt(*_: object) -> None:
-        for stop in previous:  # a closing terminal sends a second signal, during the tidying
-            signal.signal(stop, signal.SIG_IGN)
+        """Raise KeyboardInterrupt, unless an earlier one is still being tidied up after."""
+        nonlocal interrupted
+        if interrupted and sys.exception():  # a closing terminal sends a second signal
+            return
+        interrupted = True
         raise KeyboardInterrupt
 
-    for stop in previous:
-        signal.signal(stop, interrupt)
+    previous_handlers = {stop: signal.signal(stop, interrupt) for stop in stop_signals()}
     try:
         yield
+    except Exception:
+        if interrupted:
+            raise KeyboardInterrupt from None
+        raise
     finally:
-        for stop, handler in previous.items():
+        for stop, handler in previous_handlers.items():
             signal.signal(stop, handler)
 
 
+def stop_signals() -> list[signal.Signals]:
+    """The signals that ask this thread to stop, without any that it was told to ignore by nohup."""
+    if threading.current_thread() is not threading.main_thread():
+        return []  # only the main thread gets signals
+    stops = [stop for stop in signal.Signals if stop.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+    return [stop for stop in stops if signal.getsignal(stop) != signal.SIG_IGN]
+
+
 def figures(arguments: argparse.Namespace) -> None:
+    """Run `betis figures` with the parsed command line."""
     from betis.workbook.figures import make_figures  # imports Jupyter's file format, slowly
 
     make_figures(arguments.params, arguments.out, arguments.only)
 
 
 def book(arguments: argparse.Namespace) -> None:
+    """Run `betis book` with the parsed command line."""
     from betis.workbook.book import make_book
 
     make_book(arguments.params, arguments.out)
 
 
 def init(arguments: argparse.Namespace) -> None:
+    """Run `betis init` with the parsed command line, and say what was copied."""
     copied, kept = location.init(arguments.folder)
     print(f"Copied {len(copied)} files into {arguments.folder}.")
     if kept:
-        print(f"Left {len(kept)} existing files as they are: {', '.join(p.name for p in kept)}")
+        names = ", ".join(path.name for path in kept)
+        print(f"Left {len(kept)} existing files as they are: {names}")
     print("In that folder, run `jupyter lab` and open notebooks/00_start_here.ipynb.")
 
 
 def build_parser() -> argparse.ArgumentParser:
+    """The parser of the command line. Its result's `run` is the function of the chosen command."""
     parser = argparse.ArgumentParser(prog="betis", description="The BETIS workbook.")
     parser.add_argument("--version", action="version", version=version("betis"))
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -86,6 +106,11 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line `argv`, by default this process's, and print any failure in words.
+
+    Returns:
+        The exit code: 0 for success, 1 for a failure, and 130 for an interruption.
+    """
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack the letters of an id
         sys.stdout.reconfigure(errors="backslashreplace")
     arguments = build_parser().parse_args(argv)
@@ -93,7 +118,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         with tidy_exit():
             arguments.run(arguments)
     except (InputError, OSError) as error:
-        print(*(f"betis: {line}" for line in str(error).splitlines()), sep="\n", file=sys.stderr)
+        for line in str(error).splitlines():
+            print(f"betis: {line}", file=sys.stderr)
+        return 1
+    except MemoryError:
+        advice = "use fewer people, days or rows, or a machine with more"
+        print(f"betis: out of memory; {advice}", file=sys.stderr)
         return 1
     except KeyboardInterrupt as interrupt:
         print(f"betis: {str(interrupt) or 'interrupted'}", file=sys.stderr)

@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -16,54 +16,70 @@ def statements(source: str) -> list[ast.stmt]:
     return [node for node in body if not isinstance(node, ast.FunctionDef | ast.ClassDef)]
 
 
-def names_in(node: ast.AST) -> set[str]:
-    return {n.id for n in ast.walk(node) if isinstance(n, ast.Name) and type(n.ctx) is ast.Store}
+def assigned_names(statement: ast.stmt) -> set[str]:
+    """The names that `statement` assigns to, in any way."""
+    names = [node for node in ast.walk(statement) if isinstance(node, ast.Name)]
+    return {name.id for name in names if isinstance(name.ctx, ast.Store)}
 
 
 def declared(source: str) -> set[str]:
-    """The names that the cell assigns to."""
-    return {name for node in statements(source) for name in names_in(node)}
+    """The names that the cell with this `source` assigns to."""
+    names = set()
+    for statement in statements(source):
+        names |= assigned_names(statement)
+    return names
 
 
-def plain_assignments(node: ast.stmt) -> Iterator[tuple[str, ast.expr]]:
-    """Each name that has an expression to itself, as in `a = 1`, `a: int = 1` or `a, b = 1, 2`."""
-    match node:
-        case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, value) if value:
-            yield name, value
-        case ast.Assign([ast.Tuple(names)], ast.Tuple(values)):
-            if not any(isinstance(part, ast.Starred) for part in [*names, *values]):
-                for target, item in zip(names, values, strict=False):
-                    if isinstance(target, ast.Name):
-                        yield target.id, item
+def plain_assignments(statement: ast.stmt) -> list[tuple[str, ast.expr]]:
+    """Each name to which `statement` gives an expression of its own, with that expression.
+
+    So it is in `a = 1`, `a: int = 1` and `a, b = 1, 2`, but not in `a = b = 1` or `a, b = pair`.
+    """
+    match statement:
+        case ast.Assign(targets=[ast.Name(name)], value=value):
+            return [(name, value)]
+        case ast.AnnAssign(target=ast.Name(name), value=ast.expr() as value):
+            return [(name, value)]
+        case ast.Assign(targets=[ast.Tuple(targets)], value=ast.Tuple(values)):
+            if not any(isinstance(part, ast.Starred) for part in [*targets, *values]):
+                pairs = zip(targets, values, strict=False)
+                return [(name.id, value) for name, value in pairs if isinstance(name, ast.Name)]
+    return []
 
 
 def literals(source: str) -> dict[str, Any]:
-    """The values that the cell spells out."""
+    """The values that the cell with this `source` spells out, by name, without computed ones."""
     values = {}
-    for node in statements(source):
-        for name, expression in plain_assignments(node):
+    for statement in statements(source):
+        for name, expression in plain_assignments(statement):
             with suppress(ValueError):
                 values[name] = ast.literal_eval(expression)
     return values
 
 
 def with_values(source: str, values: Mapping[str, Any]) -> str:
-    """The cell with `values` in place of its own, and its comments and layout as they were."""
-    text = source.encode()  # ast counts columns in bytes
-    lines, last_word = text.splitlines(keepends=True), set()
+    """The cell's `source` with `values` in place of its own, and its comments and layout kept.
 
-    def offset(line: int | None, column: int | None) -> int:
-        return sum(map(len, lines[: (line or 1) - 1])) + (column or 0)
+    A name that is not set by a plain assignment, as in `a = b = 1`, gets a new line at the end.
+    """
+    set_otherwise = set()
+    for statement in reversed(statements(source)):  # from the end, so that positions stay true
+        plain = plain_assignments(statement)
+        set_otherwise |= assigned_names(statement) - {name for name, _ in plain}
+        for name, expression in reversed(plain):
+            if name in values and ast.unparse(expression) != repr(values[name]):
+                source = replaced(source, expression, repr(values[name]))
+    for name, value in values.items():
+        if name in set_otherwise:
+            source += f"\n{name} = {value!r}"
+    return source
 
-    for node in reversed(statements(source)):  # from the end, so that offsets stay true
-        plain = list(plain_assignments(node))
-        last_word |= names_in(node) - {name for name, _ in plain}
-        for name, old in reversed(plain):
-            if name in values and ast.unparse(old) != repr(values[name]):
-                start, end = (
-                    offset(old.lineno, old.col_offset),
-                    offset(old.end_lineno, old.end_col_offset),
-                )
-                text = text[:start] + repr(values[name]).encode() + text[end:]
-    # A name that is set some other way, as in `a = b = 1`, gets a line of its own at the end.
-    return text.decode() + "".join(f"\n{n} = {values[n]!r}" for n in values if n in last_word)
+
+def replaced(source: str, expression: ast.expr, text: str) -> str:
+    """`source`, with `text` at the lines and columns where `expression` stands."""
+    lines = source.encode().splitlines(keepends=True)  # ast counts columns in bytes
+    first = expression.lineno - 1
+    last = (expression.end_lineno or expression.lineno) - 1
+    before = [*lines[:first], lines[first][: expression.col_offset]]
+    after = [lines[last][expression.end_col_offset :], *lines[last + 1 :]]
+    return b"".join([*before, text.encode(), *after]).decode()

@@ -3,8 +3,9 @@
 import hashlib
 import json
 import re
+from copy import deepcopy
+from enum import Enum, auto
 from pathlib import Path
-from typing import Any
 
 import nbformat
 from nbformat import NotebookNode
@@ -14,6 +15,7 @@ from betis.workbook.cell import literals
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 FINDINGS = re.compile(r"(?<=<!-- claims -->\n\n).*?(?=\n<!-- /claims -->)", re.DOTALL)
+WARNINGS_SOURCE = re.compile(r"^.*\.py:\d+: (?=\w*Warning)", re.MULTILINE)  # a path and a line
 # Release 96e966f did not sign its copies. These are the fingerprints of its notebooks.
 UNSIGNED = (
     "2ed08e4355e3", "1a420438d866", "3f3d5fd0bf9e", "c6705be84139", "6e38d0ca4370",
@@ -22,7 +24,16 @@ UNSIGNED = (
 )  # fmt: skip
 
 
+class Edits(Enum):
+    """Whether replacing a file would lose somebody's work."""
+
+    NONE = auto()  # there is no file, or it is an executed copy just as we wrote it
+    POSSIBLE = auto()  # it is an unsigned copy, of a notebook unlike any that we know
+    CERTAIN = auto()  # it was edited since we wrote it, or we never wrote it
+
+
 def read(path: Path) -> NotebookNode:
+    """The notebook at `path`. A file that is not one raises an `InputError`."""
     try:
         notebook: NotebookNode = nbformat.read(path, as_version=4)
     except (nbformat.ValidationError, ValueError, AttributeError) as error:
@@ -30,76 +41,99 @@ def read(path: Path) -> NotebookNode:
     return notebook
 
 
-def tagged(notebook: NotebookNode, tag: str) -> list[Any]:
+def tagged(notebook: NotebookNode, tag: str) -> list[NotebookNode]:
+    """The notebook's cells that carry `tag`."""
     return [cell for cell in notebook.cells if tag in cell.metadata.get("tags", [])]
 
 
-def own_cells(notebook: NotebookNode) -> list[Any]:
-    """All but the cell that papermill injects."""
+def own_cells(notebook: NotebookNode) -> list[NotebookNode]:
+    """All the notebook's cells but the one that papermill injects."""
     injected = tagged(notebook, "injected-parameters")
     return [cell for cell in notebook.cells if cell not in injected]
 
 
-def fingerprint(cells: list[Any]) -> str:
+def fingerprint(cells: list[NotebookNode]) -> str:
+    """A short hash of what a person wrote in these `cells`. Their outputs don't count."""
     written = [[cell.cell_type, cell.source, cell.get("attachments") or None] for cell in cells]
     return hashlib.sha256(json.dumps(written).encode()).hexdigest()[:12]
 
 
 def with_findings(text: str, table: str) -> str:
+    """`text`, with `table` in place of what stands between its two `claims` comments."""
     return FINDINGS.sub(lambda _: table, text)
 
 
-def finish(notebook: NotebookNode) -> None:
-    """Take out what differs from run to run, which is paths, timings and widget ids, and sign."""
+def finished(notebook: NotebookNode) -> NotebookNode:
+    """A signed copy of a notebook that has just run, without what differs from run to run.
+
+    If an output is marked as the findings, as in the report, the first cell gets it too.
+    """
+    notebook = deepcopy(notebook)
     notebook.cells = own_cells(notebook)
     for part in notebook, *notebook.cells:
-        for key in "papermill", "execution", "widgets":
+        for key in "papermill", "execution", "widgets":  # paths, timings and ids
             part.metadata.pop(key, None)
         if not part.metadata.get("tags"):
             part.metadata.pop("tags", None)
-    for count, cell in enumerate((c for c in notebook.cells if c.cell_type == "code"), start=1):
+    code_cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    for count, cell in enumerate(code_cells, start=1):
         cell.execution_count = count
-        outputs, cell.outputs = cell.outputs, []
-        for output in outputs:
-            output.get("data", {}).pop(WIDGET, None)
-            if output.get("name") == "stderr":  # a warning starts with the path of its source
-                output.text = re.sub(r"(?m)^.*\.py:\d+: (?=\w*Warning)", "", output.text)
-            if "execution_count" in output:
-                output.execution_count = count
-            # Where a kernel cuts printed text into pieces depends on timing.
-            if cell.outputs and "name" in output and cell.outputs[-1].get("name") == output.name:
-                cell.outputs[-1].text += output.text
-            else:
-                cell.outputs.append(output)
-    for cell in notebook.cells:  # a report opens with the table that its last cells compute
-        for output in cell.get("outputs", []):
+        cell.outputs = tidy_outputs(cell.outputs, count)
+        for output in cell.outputs:
             if output.get("metadata", {}).get("findings"):
-                notebook.cells[0].source = with_findings(
-                    notebook.cells[0].source, output.data["text/markdown"]
-                )
+                opening = notebook.cells[0]
+                opening.source = with_findings(opening.source, output.data["text/markdown"])
     notebook.metadata["betis"] = {"fingerprint": fingerprint(notebook.cells)}
+    return notebook
 
 
-def may_replace(target: Path, source: Path) -> bool | None:
-    """Whether `target` is absent, or an executed copy of ours that nobody has edited since.
+def tidy_outputs(outputs: list[NotebookNode], count: int) -> list[NotebookNode]:
+    """Copies of the `outputs` of code cell number `count`, without widget ids or paths.
 
-    None if there is no telling: it is an unsigned copy, of a notebook unlike any that we know.
+    Printed text is joined up, since timing decides where a kernel cuts it into pieces.
     """
+    tidy: list[NotebookNode] = []
+    for output in deepcopy(outputs):
+        stream = output.get("name")  # "stdout" or "stderr", if it is printed text
+        output.get("data", {}).pop(WIDGET, None)
+        if stream == "stderr":
+            output.text = WARNINGS_SOURCE.sub("", output.text)
+        if "execution_count" in output:
+            output.execution_count = count
+        if stream and tidy and tidy[-1].get("name") == stream:
+            tidy[-1].text += output.text
+        else:
+            tidy.append(output)
+    return tidy
+
+
+def edits_in(target: Path, source: Path) -> Edits:
+    """Whether the file at `target`, where the executed copy of `source` is to go, holds edits."""
     if not target.exists():
-        return True
+        return Edits.NONE
     try:
         notebook = read(target)
     except InputError:
-        return False
+        return Edits.CERTAIN
     if "betis" in notebook.metadata:
-        return bool(notebook.metadata.betis.get("fingerprint") == fingerprint(notebook.cells))
-    if "papermill" not in notebook.metadata:
-        return False
-    known = fingerprint(own_cells(notebook)) in (*UNSIGNED, fingerprint(read(source).cells))
+        unchanged = notebook.metadata.betis.get("fingerprint") == fingerprint(notebook.cells)
+        return Edits.NONE if unchanged else Edits.CERTAIN
+    if "papermill" in notebook.metadata:
+        return edits_in_unsigned(notebook, source)
+    return Edits.CERTAIN
+
+
+def edits_in_unsigned(notebook: NotebookNode, source: Path) -> Edits:
+    """Whether a copy that papermill made, as in release 96e966f, has been edited since.
+
+    It has not if its cells are those of that release or of the notebook at `source`, and its
+    injected cell holds the parameters that papermill recorded.
+    """
+    if fingerprint(own_cells(notebook)) not in (*UNSIGNED, fingerprint(read(source).cells)):
+        return Edits.POSSIBLE
     injected = "\n".join(cell.source for cell in tagged(notebook, "injected-parameters"))
     try:
-        return (
-            known and literals(injected) == notebook.metadata.papermill.get("parameters")
-        ) or None
+        unchanged = literals(injected) == notebook.metadata.papermill.get("parameters")
     except SyntaxError:
-        return False
+        return Edits.CERTAIN
+    return Edits.NONE if unchanged else Edits.POSSIBLE

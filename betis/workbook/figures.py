@@ -2,34 +2,28 @@
 
 import tempfile
 import time
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed, wait
+from collections.abc import Collection, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from pathlib import Path
 
 from betis.support.checks import InputError, suggestion
 from betis.support.files import keep_access, write_whole
 from betis.support.machine import PROCESS, affordable_workers
-from betis.workbook.executed import may_replace, read
+from betis.workbook.executed import Edits, edits_in, read
 from betis.workbook.location import SHIPPED, find_workbook, notebooks_in
-from betis.workbook.params import POSTERIORS_HELD, Parameters, density_note, load
+from betis.workbook.params import POSTERIOR_BYTES, POSTERIORS_HELD, Parameters, density_note, load
 
-
-def selected(notebooks: list[Path], only: Sequence[str]) -> list[Path]:
-    """The notebooks named by number, by title or in full; all of them if none is named."""
-    names: dict[str, list[Path]] = {}
-    for path in notebooks:
-        number, _, title = path.stem.partition("_")
-        for name in {number, str(int(number)), title, path.stem}:
-            names.setdefault(name, []).append(path)
-    wanted = [Path(name).name.removesuffix(".ipynb") for name in only]
-    for name in wanted:
-        if name not in names:
-            raise InputError(f"there is no notebook {name!r}{suggestion(name, names)}")
-    return sorted({path for name in wanted for path in names[name]}) or notebooks
+LONGEST_WAIT = 0.2  # seconds; on Windows, Ctrl-C is only noticed between two waits
 
 
 def make_figures(params: Path | None, out: Path | None, only: Sequence[str] = ()) -> None:
-    """Write the figures to `out`, and the executed notebooks to `out`/notebooks."""
+    """Run the notebooks, and write their figures and their executed copies.
+
+    Args:
+        params: The parameter set. By default, the workbook's paper.yaml.
+        out: Gets the figures, and the copies in its folder notebooks. By default, output/<set>.
+        only: The notebooks to run, by number, title or file name. By default, all.
+    """
     workbook = find_workbook()
     params = params or workbook / "params" / "paper.yaml"
     parameters = load(params)
@@ -38,7 +32,8 @@ def make_figures(params: Path | None, out: Path | None, only: Sequence[str] = ()
     if (out / "notebooks").resolve() in (workbook / "notebooks", SHIPPED / "notebooks"):
         raise InputError(f"{out}: this would overwrite the notebooks; choose another folder")
     for notebook in notebooks:
-        if may_replace(target := out / "notebooks" / notebook.name, notebook) is False:
+        target = out / "notebooks" / notebook.name
+        if edits_in(target, notebook) is Edits.CERTAIN:
             raise InputError(
                 f"{target}: this would overwrite a notebook that was edited, or that this command "
                 "did not write; move it, or choose another folder with --out"
@@ -48,58 +43,98 @@ def make_figures(params: Path | None, out: Path | None, only: Sequence[str] = ()
     run_all(notebooks, parameters, out.resolve())
 
 
+def selected(notebooks: list[Path], only: Sequence[str]) -> list[Path]:
+    """The `notebooks` that `only` names by number, by title or in full; all if it is empty."""
+    by_name: dict[str, list[Path]] = {}
+    for path in notebooks:
+        number, _, title = path.stem.partition("_")
+        for name in {number, str(int(number)), title, path.stem}:
+            by_name.setdefault(name, []).append(path)
+    chosen = set()
+    for given in only:
+        name = Path(given).name.removesuffix(".ipynb")
+        if name not in by_name:
+            raise InputError(f"there is no notebook {name!r}{suggestion(name, by_name)}")
+        chosen.update(by_name[name])
+    return sorted(chosen) or notebooks
+
+
+def run_all(notebooks: list[Path], parameters: Parameters, out: Path) -> None:
+    """Run the `notebooks` into the folder `out`, and print a line as each one finishes.
+
+    The first failure, or Ctrl-C, stops the others too.
+    """
+    (out / "notebooks").mkdir(parents=True, exist_ok=True)
+    at_a_time, cores = plan(parameters, len(notebooks))
+    in_order = sorted(notebooks, key=turn)
+    with ThreadPoolExecutor(at_a_time) as pool:
+        runs = {pool.submit(run_one, path, parameters, out, cores): path for path in in_order}
+        try:
+            for count, run in enumerate(as_they_finish(runs), start=1):
+                print(f"[{count}/{len(runs)}] {run.result()}", flush=True)
+        except KeyboardInterrupt:
+            running = ", ".join(path.name for run, path in runs.items() if run.running())
+            raise KeyboardInterrupt(f"interrupted in {running}") from None
+        finally:
+            stop(runs)
+
+
 def run_one(notebook: Path, parameters: Parameters, out: Path, cores: int) -> str:
-    """The notebook's files reach `out` only once it has finished. Returns a line to print."""
+    """Run a notebook, whose files reach `out` once it has finished. Returns a line to print."""
     from betis.workbook.kernel import execute  # slow to import, so only after the checks
 
-    start, target = time.perf_counter(), out / "notebooks" / notebook.name
-    with tempfile.TemporaryDirectory(dir=out, prefix=".betis-") as name:
-        text = execute(notebook, parameters | {"figure_dir": name}, target.parent, cores)
-        for file in Path(name).iterdir():
+    start = time.perf_counter()
+    target = out / "notebooks" / notebook.name
+    with tempfile.TemporaryDirectory(dir=out, prefix=".betis-") as figure_dir:
+        text = execute(notebook, parameters | {"figure_dir": figure_dir}, target.parent, cores)
+        for file in Path(figure_dir).iterdir():
             keep_access(out / file.name, file)
             file.replace(out / file.name)
     done = f"{notebook.name}  {time.perf_counter() - start:.0f} s"
-    if not may_replace(target, notebook):
+    if edits_in(target, notebook) is not Edits.NONE:
         return f"{done}; left {target} as it was, since it may hold edits: move it to get a new one"
     write_whole(target, text)
     return done
 
 
 def plan(parameters: Parameters, notebooks: int) -> tuple[int, int]:
-    """How many notebooks run at a time, and with how many workers each, within cores and memory.
+    """How many of the `notebooks` run at a time, and with how many workers each.
 
-    Two at a time is best, so that one can compute while the other starts up or draws.
+    Two at a time is best, so that one can compute while the other starts up or draws. There are
+    fewer of both if the town of these `parameters` leaves too little memory.
     """
-    posterior = 48 * parameters["population"] * max(parameters["days"], parameters["loop_days"])
-    lanes = min(2, notebooks, affordable_workers(POSTERIORS_HELD * posterior, 2 * PROCESS))
-    reserved = 2 * PROCESS + lanes * (PROCESS + POSTERIORS_HELD * posterior)
-    return lanes, max(affordable_workers(2 * posterior, reserved) // lanes, 1)
+    days = max(parameters["days"], parameters["loop_days"])
+    posterior_bytes = POSTERIOR_BYTES * parameters["population"] * days
+    notebook_bytes = POSTERIORS_HELD * posterior_bytes
+    at_a_time = min(2, notebooks, affordable_workers(notebook_bytes, 2 * PROCESS))
+    reserved = 2 * PROCESS + at_a_time * (PROCESS + notebook_bytes)
+    workers = affordable_workers(2 * posterior_bytes, reserved)
+    return at_a_time, max(workers // at_a_time, 1)
 
 
 def turn(notebook: Path) -> int:
-    """A notebook's metadata may ask for an early start, with "run": "first" or "run": "early".
+    """When the notebook starts: 0 if its metadata says "run": "first", 1 for "early", else 2.
 
-    The paper's figures come first. Slow notebooks start early, so that the lanes end together.
+    The paper's figures come first. Slow notebooks start early, so that none holds up the end.
     """
-    return {"first": 0, "early": 1}.get(str(read(notebook).metadata.get("run")), 2)
+    wish = str(read(notebook).metadata.get("run"))
+    return {"first": 0, "early": 1}.get(wish, 2)
 
 
-def run_all(notebooks: list[Path], parameters: Parameters, out: Path) -> None:
+def as_they_finish(runs: Collection[Future[str]]) -> Iterator[Future[str]]:
+    """Yield each of the `runs` once it is done. Unlike `as_completed`, it never waits for long."""
+    unfinished = set(runs)
+    while unfinished:
+        done, unfinished = wait(unfinished, LONGEST_WAIT, FIRST_COMPLETED)
+        yield from done
+
+
+def stop(runs: Collection[Future[str]]) -> None:
+    """Cancel the `runs` that have not started, and kill kernels until the others have ended."""
     from betis.workbook.kernel import kill_kernels
 
-    (out / "notebooks").mkdir(parents=True, exist_ok=True)
-    lanes, cores = plan(parameters, len(notebooks))
-    notebooks = sorted(notebooks, key=turn)
-    with ThreadPoolExecutor(lanes) as pool:
-        names = {pool.submit(run_one, n, parameters, out, cores): n.name for n in notebooks}
-        try:
-            for count, run in enumerate(as_completed(names), start=1):
-                print(f"[{count}/{len(names)}] {run.result()}", flush=True)
-        except KeyboardInterrupt:
-            running = ", ".join(name for run, name in names.items() if run.running())
-            raise KeyboardInterrupt(f"interrupted in {running}") from None
-        finally:
-            unfinished = {run for run in names if not run.cancel() and not run.done()}
-            while unfinished:
-                kill_kernels()
-                unfinished = wait(unfinished, timeout=0.2).not_done
+    for run in runs:
+        run.cancel()
+    while not all(run.done() for run in runs):
+        kill_kernels()
+        time.sleep(LONGEST_WAIT)

@@ -22,23 +22,38 @@ from betis.workbook.keys import FILES
 from betis.workbook.params import Parameters
 
 LAUNCHER = "ipykernel_launcher"
+LONGEST_SOCKET_FOLDER = 79  # letters; a socket's whole path may have about 100
 
 
 def manager_class(sockets: str, cores: int) -> type[AsyncKernelManager]:
+    """A Jupyter kernel manager, as a class, whose kernels run this Python on that many `cores`.
+
+    They talk through files in the folder `sockets` if they can, since ports may clash.
+    """
+    argv = [sys.executable, "-m", LAUNCHER, "-f", "{connection_file}", "--log-level=50"]
+    environment = {
+        "BETIS_PROGRESS": "0",
+        "LOKY_MAX_CPU_COUNT": str(cores),
+        "PYDEVD_DISABLE_FILE_VALIDATION": "1",  # or an older ipykernel warns at its start
+        # The workers inherit these, and have a core each.
+        "OMP_NUM_THREADS": "1",
+        "OPENBLAS_NUM_THREADS": "1",
+        "MKL_NUM_THREADS": "1",
+    }
+
     class ThisPython(KernelSpecManager):
         """Ignores installed kernels, whose `python3` may belong to another environment."""
 
         def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-            argv = [sys.executable, "-m", LAUNCHER, "-f", "{connection_file}", "--log-level=50"]
-            env = {"BETIS_PROGRESS": "0", "LOKY_MAX_CPU_COUNT": str(cores)}
-            env["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or an older ipykernel warns at its start
-            # The workers inherit these, and have a core each.
-            env |= {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
-            return KernelSpec(argv=argv, language="python", env=env)
+            """How to start a kernel in this Python, whichever name is asked for."""
+            return KernelSpec(argv=argv, language="python", env=environment)
 
     class Manager(AsyncKernelManager):
+        """Starts and stops one kernel of `ThisPython`."""
+
         def __init__(self, **options: Any) -> None:
-            if os.name == "posix" and len(sockets) < 80:  # socket files can't clash as ports can
+            """Take the `options` of Jupyter's own manager."""
+            if os.name == "posix" and len(sockets) <= LONGEST_SOCKET_FOLDER:
                 options |= {"transport": "ipc", "ip": str(Path(sockets) / "kernel")}
             super().__init__(kernel_spec_manager=ThisPython(), **options)
 
@@ -46,51 +61,74 @@ def manager_class(sockets: str, cores: int) -> type[AsyncKernelManager]:
 
 
 def prepare(path: Path, parameters: Parameters, home: Path) -> tuple[NotebookNode, Parameters]:
-    """The notebook with the values of those `parameters` that it declares, and the ones to inject.
+    """Read the notebook at `path`, and write into its cell those `parameters` that it declares.
 
-    Paths of this machine are only injected. The cell shows a file as seen from the folder `home`.
+    Paths of this machine stay out of the cell, which shows a file as seen from the folder `home`.
+
+    Returns:
+        The notebook, and the full paths by key, for papermill to inject while it runs.
     """
     notebook = executed.read(path)
     notebook.cells = executed.own_cells(notebook)
-    if not (cells := executed.tagged(notebook, "parameters")):
+    cells = executed.tagged(notebook, "parameters")
+    if not cells:
         return notebook, {}
     try:
-        values = {k: v for k, v in parameters.items() if k in cell.declared(cells[0].source)}
+        declared = cell.declared(cells[0].source)
     except SyntaxError as error:
         raise InputError(
             f"{path.name}, line {error.lineno} of its parameters: {error.msg}"
         ) from None
-    local = {key: values.pop(key) for key in ("figure_dir", *FILES) if values.get(key)}
-    for key in local.keys() & FILES:
+    values = {key: value for key, value in parameters.items() if key in declared}
+    full_paths = {}
+    for key in "figure_dir", *FILES:
+        if values.get(key):
+            full_paths[key] = values.pop(key)
+    for key in full_paths.keys() & FILES:
         with suppress(ValueError):  # on Windows, no path leads to another drive
-            values[key] = os.path.relpath(local[key], home)
+            values[key] = os.path.relpath(full_paths[key], home)
     cells[0].source = cell.with_values(cells[0].source, values)
-    return notebook, local
+    return notebook, full_paths
 
 
 def execute(path: Path, parameters: Parameters, home: Path, cores: int) -> str:
-    """Run the notebook at `path`, and return its executed copy as text, for the folder `home`."""
+    """Run the notebook at `path` to its end, with `parameters` and on that many `cores`.
+
+    Returns:
+        The executed copy as text, to be saved in the folder `home`.
+    """
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    notebook, local = prepare(path, parameters, home)
+    notebook, full_paths = prepare(path, parameters, home)
+    # papermill passes over sys.exit(), and drops the cause of a bad magic. The kernel tells both.
+    failures = []
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as sockets:
         try:
             notebook = papermill.execute_notebook(
                 notebook,
                 None,
-                local,
+                full_paths,
                 kernel_name="python3",
                 language="python",
                 kernel_manager_class=manager_class(sockets, cores),
                 resources={"metadata": {"path": str(path.parent)}},  # the kernel's folder
                 progress_bar=False,
+                on_cell_error=lambda execute_reply, **_: failures.append(execute_reply["content"]),
             )
         except PapermillExecutionError as error:
-            cause = f"{error.ename}: {' '.join(str(error.evalue).split())}"
-            raise InputError(f"{path.name} failed: {cause}") from None
+            failures.append({"ename": error.ename, "evalue": error.evalue})
         except RuntimeError as error:  # the kernel died, or never started
             raise InputError(f"{path.name} did not finish: {error}") from None
-    executed.finish(notebook)
-    return str(nbformat.writes(notebook)) + "\n"
+    if failures:
+        raise InputError(f"{path.name} {in_words(failures[0])}")
+    return str(nbformat.writes(executed.finished(notebook))) + "\n"
+
+
+def in_words(failure: dict[str, Any]) -> str:
+    """What a kernel's reply about a failed cell means, as the rest of "The notebook ..."."""
+    message = " ".join(str(failure.get("evalue", "")).split())
+    if failure.get("ename") == "SystemExit":
+        return f"did not finish: it called sys.exit({message})"
+    return f"failed: {failure.get('ename')}: {message}"
 
 
 def kill_kernels() -> None:

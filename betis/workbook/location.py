@@ -9,11 +9,15 @@ PACKAGE = Path(__file__).resolve().parent.parent
 SHIPPED = PACKAGE / "_workbook" if (PACKAGE / "_workbook").is_dir() else PACKAGE.parent
 
 
+def is_workbook(folder: Path) -> bool:
+    """Whether `folder` holds params/paper.yaml and a folder of notebooks, as after `betis init`."""
+    return (folder / "params" / "paper.yaml").is_file() and (folder / "notebooks").is_dir()
+
+
 def find_workbook() -> Path:
-    """The current folder if it holds a workbook, as after `betis init`; else the shipped one."""
+    """The current folder if it is a workbook with notebooks to run; else the shipped one."""
     here = Path.cwd()
-    is_workbook = (here / "params" / "paper.yaml").is_file() and notebooks_in(here)
-    return here if is_workbook else SHIPPED
+    return here if is_workbook(here) and notebooks_in(here) else SHIPPED
 
 
 def notebooks_in(workbook: Path) -> list[Path]:
@@ -23,7 +27,8 @@ def notebooks_in(workbook: Path) -> list[Path]:
 
 def init(folder: Path) -> tuple[list[Path], list[Path]]:
     """Copy the shipped workbook into `folder`. Returns the files copied, and those left alone."""
-    copied, kept = [], []
+    copied = []
+    kept = []
     others = sorted([*SHIPPED.glob("params/*.yaml"), *SHIPPED.glob("docs/*.md")])
     for source in [*notebooks_in(SHIPPED), *others]:
         target = folder / source.relative_to(SHIPPED)

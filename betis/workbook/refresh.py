@@ -10,7 +10,10 @@ from betis.workbook.location import SHIPPED, notebooks_in
 
 
 def unsigned(executed: Path) -> str:
-    """Without its signature, so that a student's copy never passes for output that may go."""
+    """The text of the `executed` notebook without its signature.
+
+    Otherwise a student's copy of it would pass for output that `betis figures` may replace.
+    """
     notebook = nbformat.read(executed, as_version=4)
     del notebook.metadata["betis"]
     notebook.metadata["language_info"] = {"name": "python"}
@@ -18,10 +21,12 @@ def unsigned(executed: Path) -> str:
 
 
 def refresh(root: Path) -> None:
+    """In the checkout at `root`, renew the notebooks and the README's table from figures/."""
     for notebook in notebooks_in(root):
         write_whole(notebook, unsigned(root / "figures" / "notebooks" / notebook.name))
     report = nbformat.read(root / "notebooks" / "07_replication_report.ipynb", as_version=4)
-    [table], readme = FINDINGS.findall(report.cells[0].source), root / "README.md"
+    [table] = FINDINGS.findall(report.cells[0].source)
+    readme = root / "README.md"
     write_whole(readme, with_findings(readme.read_text(encoding="utf-8"), table))
 
 

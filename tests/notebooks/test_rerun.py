@@ -19,7 +19,7 @@ def test_any_cell_can_be_rerun(path, tmp_path):
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     notebook.cells = code + deepcopy(code[::-1])  # backwards, so that no cell prepares the next
     NotebookClient(notebook, kernel_manager_class=kernel.manager_class("." * 80, 1)).execute()
-    executed.finish(notebook)
+    notebook = executed.finished(notebook)
 
     def shown(cell):
         return [o.get("text") or o.data for o in cell.outputs if o.get("name") != "stderr"]

@@ -11,6 +11,7 @@ import psutil
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
+from betis.workbook import executed
 from betis.workbook.figures import turn
 from tests.reference import ROOT
 
@@ -57,18 +58,14 @@ def test_a_set_gets_its_own_folder_and_the_same_bytes_again(command, file, tmp_p
     assert committed == files_in(ROOT / "figures") | files_in(ROOT / "notebooks")
 
 
-def test_a_students_workbook_runs_in_this_python(command, workbook, file, tmp_path, monkeypatch):
-    wrong = {"argv": ["no-such-python"], "display_name": "other", "language": "python"}
-    file(json.dumps(wrong), "jupyter/kernels/python3/kernel.json")
-    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
-    workbook(WRITE)
-    assert command("figures")[0] == 0
-    assert (tmp_path / "output" / "paper" / "plot.txt").read_text() == "0.125"
-
-
 @pytest.mark.parametrize(
     ("source", "cause"),
-    [("1 / 0", "failed: ZeroDivisionError"), ("import os; os._exit(1)", "did not finish")],
+    [
+        ("1 / 0", "failed: ZeroDivisionError"),
+        ("import os; os._exit(1)", "did not finish"),
+        ("import sys; sys.exit()", "did not finish: it called sys.exit()"),
+        ("%matplotlibb", "failed: UsageError: Line magic function `%matplotlibb` not found"),
+    ],
 )
 def test_a_failure_names_notebook_and_cause_and_loses_nothing(
     command, workbook, file, tmp_path, source, cause
@@ -81,12 +78,12 @@ def test_a_failure_names_notebook_and_cause_and_loses_nothing(
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
-@pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGHUP"])
-def test_an_interrupted_run_leaves_nothing_half_written(workbook, tmp_path, stop):
+def test_an_interrupted_run_leaves_nothing_half_written(workbook, tmp_path):
+    """test_stopping.py shows that the other signals take the same path."""
     nap = "lambda n: (Path(folder, f'{n}.pid').write_text(str(os.getpid())), time.sleep(120))"
     sweep = f"import betis, os, time\nfolder = figure_dir\nbetis.sweep({nap}, n=[0, 1], workers=2)"
     workbook(WRITE, sweep)
-    stop = getattr(signal, stop)
+    stop = signal.SIGTERM
     with subprocess.Popen(
         [sys.executable, "-m", "betis", "figures", "--out", "out"],
         cwd=tmp_path,
@@ -119,35 +116,6 @@ def test_init_copies_the_workbook_and_keeps_a_students_work(command, file, tmp_p
     assert len(list(mine.parent.iterdir())) == len(list(ROOT.glob("notebooks/[0-9]*.ipynb")))
 
 
-def test_the_executed_copy_has_one_cell_of_parameters_and_no_path(
-    command, workbook, file, tmp_path
-):
-    source = "beta = 0  # not beta = 1\ngamma, x = 0, 7\ncontacts_file = ''\nfigure_dir = None"
-    threads = "os.environ['OPENBLAS_NUM_THREADS']"
-    show = f"import os\nprint(beta, gamma, x, open(contacts_file).read(), {threads})"
-    workbook(WRITE + "\nimport warnings; warnings.warn('mind')", show, parameters=source)
-    file("met", "data/c.csv")
-    file("beta: 0.125\ncontacts_file: data/c.csv", "mine.yaml")
-    assert command("figures", "--params", "mine.yaml", "--out", "out")[0] == 0
-    text = (tmp_path / "out" / "notebooks" / "01_mine.ipynb").read_text()
-    first, _, last = nbformat.reads(text, 4).cells
-    assert first.source == (
-        "beta = 0.125  # not beta = 1\ngamma, x = 0.5, 7\n"
-        "contacts_file = '../../data/c.csv'\nfigure_dir = None"
-    )
-    assert last.outputs[0].text == "0.125 0.5 7 met 1\n"
-    assert tmp_path.name not in text and ".betis-" not in text and '"UserWarning: mind' in text
-
-
-def test_a_workbook_in_a_folder_with_braces(command, workbook, tmp_path, monkeypatch):
-    workbook(WRITE)
-    (course := tmp_path / "course {2026}").mkdir()
-    for name in "notebooks", "params":
-        (tmp_path / name).rename(course / name)
-    monkeypatch.chdir(course)
-    assert command("figures")[0] == 0 and (course / "output" / "paper" / "plot.txt").exists()
-
-
 def edit(path, index=-1):
     notebook = nbformat.read(path, 4)
     notebook.cells[index].source += "\nmine = 1"
@@ -162,23 +130,55 @@ def test_a_students_notebook_is_never_replaced(command, tmp_path):
     assert code == 1 and path.name in error and path.read_bytes() == mine
 
 
-def test_an_executed_copy_is_replaced_until_it_is_edited(command, workbook, tmp_path):
-    path = tmp_path / "out" / "notebooks" / "01_mine.ipynb"
-    for source in "'first'", "'second'":
-        workbook(source)
-        assert command("figures", "--out", "out")[0] == 0 and source in path.read_text()
+def test_a_students_workbook(command, workbook, file, tmp_path, monkeypatch):
+    """It lies in a folder with braces, and another Python has registered itself as the kernel."""
+    wrong = {"argv": ["no-such-python"], "display_name": "other", "language": "python"}
+    file(json.dumps(wrong), "jupyter/kernels/python3/kernel.json")
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
+    source = "beta = 0  # not beta = 1\ngamma, x = 0, 7\ncontacts_file = ''\nfigure_dir = None"
+    threads = "os.environ['OPENBLAS_NUM_THREADS']"
+    show = f"import os\nprint(beta, gamma, x, open(contacts_file).read(), {threads})"
+    workbook(WRITE + "\nimport warnings; warnings.warn('mind')", show, parameters=source)
+    file("met", "data/c.csv")
+    file("beta: 0.125\ncontacts_file: data/c.csv", "params/paper.yaml")
+    course = tmp_path / "course {2026}"
+    course.mkdir()
+    for name in "notebooks", "params", "data":
+        (tmp_path / name).rename(course / name)
+    monkeypatch.chdir(course)
+
+    assert command("figures")[0] == 0
+    assert (course / "output" / "paper" / "plot.txt").read_text() == "0.125"
+    text = (course / "output" / "paper" / "notebooks" / "01_mine.ipynb").read_text()
+    first, _, last = nbformat.reads(text, 4).cells
+    assert first.source == (
+        "beta = 0.125  # not beta = 1\ngamma, x = 0.5, 7\n"
+        "contacts_file = '../../../data/c.csv'\nfigure_dir = None"
+    )
+    assert last.outputs[0].text == "0.125 0.5 7 met 1\n"
+    assert tmp_path.name not in text and ".betis-" not in text and '"UserWarning: mind' in text
+
+
+def test_an_executed_copy_is_replaced_until_it_is_edited(command, workbook, file):
+    signed = executed.finished(executed.read(workbook("'first'")))
+    path = file(nbformat.writes(signed), "out/notebooks/01_mine.ipynb")
+    workbook("'second'")
+    assert command("figures", "--out", "out")[0] == 0 and "'second'" in path.read_text()
+    assert executed.edits_in(path, workbook("'third'")) is executed.Edits.NONE
     mine = edit(path)
     assert command("figures", "--out", "out")[0] == 1 and path.read_bytes() == mine
 
 
-@pytest.mark.parametrize("edited", [None, 1, 2])  # nothing, the injected cell, another cell
-def test_a_rerun_into_a_folder_of_the_first_release(command, workbook, file, tmp_path, edited):
+def test_a_rerun_into_a_folder_of_the_first_release(command, workbook, file, tmp_path):
     source, path = workbook(WRITE), file("", "out/notebooks/01_mine.ipynb")
-    papermill.execute_notebook(source, path, {"beta": 0.5, "figure_dir": "x"}, prepare_only=True)
-    before = path.read_bytes() if edited is None else edit(path, edited)
+    for cell in 1, 2:  # the injected one, and another
+        papermill.execute_notebook(source, path, {"beta": 0.5}, prepare_only=True)
+        assert executed.edits_in(path, source) is executed.Edits.NONE
+        mine = edit(path, cell)
+        assert executed.edits_in(path, source) is executed.Edits.POSSIBLE
     code, out, _ = command("figures", "--out", "out")
     assert code == 0 and (tmp_path / "out" / "plot.txt").read_text() == "0.125"
-    assert (path.read_bytes() == before) == ("may hold edits" in out) == (edited is not None)
+    assert path.read_bytes() == mine and "may hold edits" in out
 
 
 def test_the_order_of_running_is_the_notebooks_own_wish(file):
