@@ -17,6 +17,13 @@ SHOTS = ROOT / "output" / "browser"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 
+def launch_chromium(playwright):
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    chromium = next(filter(None, map(shutil.which, names)), None)
+    assert chromium, "install Chromium, or set CHROMIUM to its path"
+    return playwright.chromium.launch(executable_path=chromium, args=QUIET)
+
+
 @pytest.fixture
 def lab(tmp_path):
     """The address of the playground on a server of our own, which serves a copy of it."""
@@ -43,11 +50,8 @@ def lab(tmp_path):
 def test_moving_a_slider_changes_the_plot(lab):
     from playwright.sync_api import expect, sync_playwright
 
-    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
-    chromium = next(filter(None, map(shutil.which, names)), None)
-    assert chromium, "install Chromium, or set CHROMIUM to its path"
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
+        browser = launch_chromium(playwright)
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.goto(lab)
         expect(page.locator(".jp-RenderedImage img").first).to_be_visible(timeout=60_000)

@@ -1,43 +1,178 @@
+"""One teacher's book, built once and read by every test. `make book` builds our own."""
+
+import base64
+import contextlib
+import html
+import io
 import re
+import subprocess
 
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from betis.workbook import reference
+import betis
+from betis.cli import main
+from betis.workbook import params
+from betis.workbook.book import build, front, pages, publish, sources
+from betis.workbook.location import notebooks_in
 from tests.reference import ROOT
+
+NASTY = "a`<b onclick=x>`\\(1\\) *c*.csv"
+LESSON = """\
+# Mine
+
+### A skipped level
+
+![beside](photo.png) and [a link](../docs/data.md), ![below](<my pictures/map (1).PNG> "Map")
+
+<p align="center"><img width="50" src="my%20pictures/map%20(1).PNG"></p>
+
+![pasted](attachment:image.png) ![lost](lost.png) See [the answers](21_answers.ipynb).
+"""
+PICTURES = [b"photo", b"map", b"map", b"pasted"]
+
+
+def write_notebook(path, *cells):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    metadata = nbformat.read(ROOT / "notebooks" / "01_tracing.ipynb", 4).metadata
+    nbformat.write(new_notebook(cells=list(cells), metadata=metadata), path)
+
+
+@pytest.fixture
+def course(tmp_path, monkeypatch, file):
+    file("", "params/paper.yaml")
+    (tmp_path / "notebooks").mkdir()
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    """The folder of the book, and what the command printed."""
+    pytest.importorskip("myst_nb")
+    course = tmp_path_factory.mktemp("course")
+    pasted = {"image.png": {"image/png": base64.b64encode(b"pasted").decode()}}
+    write_notebook(
+        course / "notebooks" / "20_mine.ipynb",
+        new_markdown_cell(LESSON, attachments=pasted),
+        new_code_cell("beta = 0\ncontacts_file = ''", metadata={"tags": ["parameters"]}),
+        new_code_cell("print('twice beta is', 2 * beta)"),
+    )
+    write_notebook(course / "notebooks" / f"{pages.REPORT}.ipynb", new_code_cell("6 * 7"))
+    for name, content in {
+        "notebooks/photo.png": "photo",
+        "notebooks/private.png": "private",
+        "notebooks/my pictures/map (1).PNG": "map",
+        "params/paper.yaml": "",
+        "class.yaml": f"beta: 0.125\ndays: 7\ncontacts_file: '{NASTY}'",
+        NASTY: "",
+    }.items():
+        (course / name).parent.mkdir(exist_ok=True)
+        (course / name).write_text(content)
+    with pytest.MonkeyPatch.context() as patch, contextlib.redirect_stdout(io.StringIO()) as out:
+        patch.chdir(course)
+        patch.delenv("SPHINXOPTS", raising=False)
+        assert main(["book", "--params", "class.yaml"]) == 0
+    return course / "output" / "class" / "book", out.getvalue()
+
+
+def page(built, name):
+    return (built[0] / f"{name}.html").read_text(encoding="utf-8")
+
+
+def notices(text):
+    return re.findall(r'<div class="notice[^>]*>(.*?)</div>', text)
 
 
 @pytest.mark.slow
-def test_a_book_for_a_set(command, file, tmp_path):
-    pytest.importorskip("myst_nb")
-    cells = [
-        new_markdown_cell("# Mine"),
-        new_code_cell("beta = 0", metadata={"tags": ["parameters"]}),
-        new_code_cell("print('twice beta is', 2 * beta)"),
-    ]
-    metadata = nbformat.read(ROOT / "notebooks" / "01_tracing.ipynb", 4).metadata
-    file(nbformat.writes(new_notebook(cells=cells, metadata=metadata)), "notebooks/20_mine.ipynb")
-    file("", "params/paper.yaml")
-    assert command("book", "--params", file("beta: 0.125", "class.yaml"))[::2] == (0, "")
-    site = tmp_path / "output" / "class" / "book"
-    pages = {
-        p.name: p.read_text(encoding="utf-8")
-        for p in site.rglob("*.html")
-        if "_static" not in p.parts
-    }
-    assert "beta = 0.125" in pages["index.html"] and "twice beta is 0.25" in pages["20_mine.html"]
-    assert (site / "searchindex.js").exists() and "hindsight" in pages["reference.html"]
-    for name, page in pages.items():
-        assert not re.search(r"<(script|link|img)[^>]+(src|href)=.https?:", page), name
+class TestATeachersBook:
+    def test_it_has_the_folders_notebooks_and_no_others(self, built):
+        names = sorted(path.stem for path in built[0].glob("notebooks/*"))
+        assert names == [pages.REPORT, "20_mine"]
+        captions = re.findall(r'class="caption-text">(.*?)<', page(built, "docs/model"))
+        assert captions == ["The paper", "Added for this course", "Manual"]
+
+    def test_a_banner_stands_only_over_results_of_the_set(self, built):
+        [banner] = notices(page(built, "notebooks/20_mine"))
+        assert "Unlike the paper: beta = 0.125." in banner and "days" not in banner
+        assert "twice beta is 0.25" in page(built, "notebooks/20_mine")
+        for name in f"notebooks/{pages.REPORT}", "docs/evidence":
+            assert notices(page(built, name)) == []
+        [note] = notices(page(built, "index"))
+        assert "Unlike our defaults: days = 7" in note and "describe the default" in note
+        assert ".gif" not in page(built, "index")
+
+    def test_a_value_stays_text(self, built):
+        for name in "index", "notebooks/20_mine":
+            assert html.escape(NASTY) in notices(page(built, name))[0]
+            assert "<b onclick" not in page(built, name)
+
+    def test_pictures_show_and_other_files_stay_at_home(self, built):
+        addresses = re.findall(r'<img[^>]* src="(\.\./[^"]*)"', page(built, "notebooks/20_mine"))
+        assert [(built[0] / "notebooks" / name).read_bytes() for name in addresses] == PICTURES
+        assert b"private" not in [path.read_bytes() for path in built[0].rglob("*.png")]
+
+    def test_a_flaw_is_pointed_out_and_a_deleted_notebook_is_not_linked(self, built):
+        assert "lost.png" in built[1] and ".ipynb'" not in built[1]
+        assert "See the answers." in page(built, "notebooks/20_mine")
+
+    def test_only_the_reports_code_is_folded(self, built):
+        assert "Show the code" in page(built, f"notebooks/{pages.REPORT}")
+        assert "Show the code" not in page(built, "notebooks/20_mine")
+
+    def test_the_reference_renders_every_docstring(self, built):
+        reference = page(built, "reference")
+        for name in {*betis.__all__} - {"baselines", "policies", "pooling", "scores"}:
+            assert f'id="betis.{name}"' in reference
+        assert 'id="betis.Posterior.risk"' in reference and ">Parameters<" in reference
+        assert "Args:" not in reference and "docstring of" not in built[1]
+
+    def test_it_needs_no_network(self, built):
+        for path in built[0].rglob("*.html"):
+            text = path.read_text(encoding="utf-8")
+            assert not re.search(r"<(script|link|img)[^>]+(src|href)=.https?:", text), path.name
+
+    def test_a_rebuild_would_know_all_its_files(self, built):
+        unknown = {*publish.files_in(built[0])} - publish.book_files(built[0])
+        assert "searchindex.js" in publish.book_files(built[0])
+        assert [name for name in unknown if not re.match("_static/(?!pictures)", name)] == []
 
 
-def test_a_folder_of_other_things_is_left_alone(command, file):
-    pytest.importorskip("myst_nb")
-    mine = file("mine", "site/index.html")
-    assert "other files" in command("book", "--out", "site")[2] and mine.read_text() == "mine"
+def test_the_front_page_has_the_animation(course):
+    sources.gather(course / "source", None, course / "results")
+    [address] = re.findall(r'src="(.*?)"', (course / "source" / "index.md").read_text())
+    assert (course / "source" / address).read_bytes() == (ROOT / "figures/town.gif").read_bytes()
+    assert notebooks_in(course / "source") == []  # none comes back once all are deleted
 
 
-def test_the_reference_has_the_public_names():
-    page = reference.page()
-    assert "estimate(seen, model, method='betis'" in page and "### Posterior.risk" in page
+def test_the_chapters_are_grouped_as_in_notebook_00():
+    opening = nbformat.read(ROOT / "notebooks" / f"{front.START}.ipynb", 4).cells[0].source
+    table = "\n".join(line for line in opening.splitlines() if line.startswith("|"))
+    groups = re.split(r"(?m)^\| \*\*", table)[1:]
+    linked = [re.findall(r"\((\w+)\.ipynb", group) for group in groups]
+    assert linked == list(front.GROUPS.values())
+    titles = {path.stem: "title" for path in notebooks_in(ROOT)}
+    assert front.OTHERS not in front.front_page(titles, "", None)
+
+
+def test_no_banner_without_a_change():
+    notebook = nbformat.read(ROOT / "notebooks" / "01_tracing.ipynb", 4)
+    assert pages.banner(notebook, params.load()) == []
+
+
+def test_a_file_that_sphinx_could_not_write_fails_the_build(tmp_path, monkeypatch):
+    warning = "WARNING: error writing file index.html: [Errno 28] No space left on device"
+    result = subprocess.CompletedProcess([], 0, "", warning)
+    monkeypatch.setattr(subprocess, "run", lambda *_, **__: result)
+    with pytest.raises(betis.InputError, match="No space left"):
+        build.run_sphinx(tmp_path, tmp_path, tmp_path)
+
+
+def test_sphinxopts_can_make_a_warning_an_error(tmp_path, monkeypatch, file):
+    pytest.importorskip("sphinx")
+    file("", "source/conf.py")
+    file(".. image:: lost.png", "source/index.rst")
+    monkeypatch.setenv("SPHINXOPTS", "-W -b dummy")
+    with pytest.raises(betis.InputError, match=r"lost\.png"):
+        build.run_sphinx(tmp_path / "source", tmp_path / "site", tmp_path / "cache")

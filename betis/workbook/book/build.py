@@ -1,0 +1,57 @@
+"""Build the book in a temporary folder, with Sphinx."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+import tempfile
+from importlib.util import find_spec
+from pathlib import Path
+
+from betis.support.checks import InputError
+from betis.workbook.book.publish import check_folder, publish
+from betis.workbook.book.sources import gather
+
+TOOLS = ["myst_nb", "sphinx-mathjax-offline", "sphinx_book_theme"]
+# Sphinx only warns if it cannot write a file. Error number 2 is a missing file, such as a picture.
+SYSTEM_ERROR = re.compile(r"^.*\[(?:Errno|WinError) (?!2\]).*$", re.MULTILINE)
+
+
+def make_book(params: Path | None, out: Path | None) -> None:
+    """Build the book of the workbook in the current folder, or else of the installed one.
+
+    Args:
+        params: A parameter set to run the notebooks with. Without one, they are shown as saved.
+        out: The book's folder. By default, output/<set>/book.
+    """
+    if not all(find_spec(tool) for tool in TOOLS):
+        raise InputError('the book needs more tools: in the clone, run pip install ".[book]"')
+    out = out or Path("output", params.stem if params else "paper", "book")
+    check_folder(out)
+    with tempfile.TemporaryDirectory(prefix="betis-") as scratch:
+        source = Path(scratch, "source")
+        site = Path(scratch, "site")
+        gather(source, params, results=Path(scratch, "results"))
+        remarks = run_sphinx(source, site, cache=Path(scratch, "cache"))
+        publish(site, out)
+    if remarks:
+        print(f"The book is built, but these places may not look right:\n{remarks}")
+    print(f"Open {out / 'index.html'} in a browser.")
+
+
+def run_sphinx(source: Path, site: Path, cache: Path) -> str:
+    """Turn the pages in `source` into HTML in `site`. Returns Sphinx's warnings, if it has any.
+
+    As is usual, SPHINXOPTS in the environment adds options. With -W, a warning is an error.
+    """
+    options = ["-q", "--no-color", *shlex.split(os.environ.get("SPHINXOPTS", ""))]
+    command = [sys.executable, "-m", "sphinx", *options, "-d", str(cache), str(source), str(site)]
+    built = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    remarks = built.stderr.replace(f"{source.resolve()}{os.sep}", "").strip()
+    system_error = SYSTEM_ERROR.search(remarks)
+    if system_error:
+        raise InputError(f"the book cannot be built in {site.parent}: {system_error[0].strip()}")
+    if built.returncode:
+        raise InputError(f"the book cannot be built:\n{remarks}")
+    return remarks

@@ -1,0 +1,136 @@
+"""Make a notebook or a page of the manual fit for the book."""
+
+import base64
+import hashlib
+import html
+import os
+import re
+from collections.abc import Mapping
+from copy import deepcopy
+from pathlib import Path
+from urllib.parse import unquote
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell
+
+from betis.workbook import executed
+from betis.workbook.cell import declared
+from betis.workbook.params import Parameters, changes, defaults
+
+REPORT = "07_replication_report"  # read for its verdicts, so its code is folded away
+TITLE = re.compile(r"^# +(.*)", re.MULTILINE)
+NOTEBOOK_LINK = re.compile(
+    r"\[(?P<text>[^\]]*)\]\((\.\./notebooks/)?(?P<file>\d\d_[^)#/]*\.ipynb)(#[^)]*)?\)"
+)
+# The address in ![text](address), in [label]: address, or in <img src="address">.
+PICTURE = re.compile(
+    r"""(?P<before>\]\( *<?|\]: *<?|\bsrc=["']?)"""
+    r"""(?P<address>[^\n"<>\]]+?\.(png|jpe?g|gif|svg|webp|avif|bmp))(?=[\s)"'>]|$)""",
+    re.IGNORECASE,
+)
+
+
+def prepare_for_book(notebook: NotebookNode, path: Path, source: Path) -> NotebookNode:
+    """A copy of the notebook from `path`, with a numbered title, folded cells and working links.
+
+    The pictures that its text shows are stored in the book's folder `source`.
+    """
+    notebook = deepcopy(notebook)
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            attachments = cell.pop("attachments", {})
+            cell.source = without_dead_links(cell.source, path.parent)
+            cell.source = with_stored_pictures(cell.source, path.parent, attachments, source)
+        elif cell.cell_type == "code":
+            cell.metadata.update(book_metadata(cell, fold=path.stem == REPORT))
+    number, _, name = path.stem.partition("_")
+    texts = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
+    if texts and TITLE.search(texts[0].source):
+        texts[0].source = TITLE.sub(rf"# {number} \1", texts[0].source, count=1)
+    else:  # a page without a title would be missing from the menu
+        notebook.cells.insert(0, new_markdown_cell(f"# {number} {name.replace('_', ' ')}"))
+    return notebook
+
+
+def title_of(notebook: NotebookNode) -> str:
+    """The first heading of a notebook that `prepare_for_book` has returned."""
+    texts = [cell.source for cell in notebook.cells if cell.cell_type == "markdown"]
+    return str(TITLE.findall(texts[0])[0])
+
+
+def book_metadata(cell: NotebookNode, fold: bool) -> dict[str, object]:
+    """The metadata that passes on the alt text of a code cell's figure, and may `fold` its code.
+
+    The cell of parameters is always folded.
+    """
+    tags = list(cell.metadata.get("tags", []))
+    options = dict(cell.metadata.get("mystnb", {}))
+    if fold or "parameters" in tags:
+        what = "the parameters" if "parameters" in tags else "the code"
+        options |= {"code_prompt_show": f"Show {what}", "code_prompt_hide": f"Hide {what}"}
+        tags = sorted({*tags, "hide-input"})
+    for output in cell.outputs:
+        alt_text = output.get("metadata", {}).get("image/png", {}).get("alt")
+        if alt_text:
+            options["image"] = {"alt": html.unescape(alt_text)}
+    return {"tags": tags, "mystnb": options}
+
+
+def banner(notebook: NotebookNode, parameters: Parameters) -> list[NotebookNode]:
+    """A cell that names the changed `parameters` that the notebook takes; no cell if none."""
+    cells = executed.tagged(notebook, "parameters")
+    if not cells or parameters == defaults():
+        return []
+    taken = {key: parameters[key] for key in declared(cells[0].source) & parameters.keys()}
+    changed = changes(defaults() | taken)
+    if not changed:
+        return []
+    return [new_markdown_cell(notice(f"This notebook was run with other parameters. {changed}"))]
+
+
+def notice(text: str) -> str:
+    """`text` in a coloured box, as a line of HTML in which no Markdown, tag or formula is live."""
+    one_line = " ".join(text.split())
+    return f'<div class="notice tex2jax_ignore">{html.escape(one_line)}</div>'
+
+
+def without_dead_links(text: str, notebooks: Path) -> str:
+    """Markdown `text`, in which a link to a notebook that the folder `notebooks` lacks is plain."""
+
+    def link_or_words(link: re.Match[str]) -> str:
+        """The whole `link` if its notebook exists, and otherwise only its words."""
+        return link[0] if (notebooks / unquote(link["file"])).exists() else link["text"]
+
+    return NOTEBOOK_LINK.sub(link_or_words, text)
+
+
+def with_stored_pictures(
+    text: str, folder: Path, attachments: Mapping[str, Mapping[str, str]], source: Path
+) -> str:
+    """Store the pictures that Markdown `text` shows in `source`, and return it with their paths.
+
+    A picture is a file, counted from `folder`, or one of the `attachments` pasted into a cell. Any
+    other address, such as a web site's, stays as it is.
+    """
+
+    def readdressed(picture: re.Match[str]) -> str:
+        """The text that `PICTURE` matched, with the address of the stored copy."""
+        address = unquote(picture["address"])
+        pasted = attachments.get(address.removeprefix("attachment:"))
+        if pasted:
+            content = base64.b64decode(next(iter(pasted.values())))
+        elif os.path.isfile(folder / address):  # noqa: PTH113 (Path raises for a long web address)
+            content = (folder / address).read_bytes()
+        else:
+            return picture[0]
+        return f"{picture['before']}../{store_picture(content, Path(address).suffix, source)}"
+
+    return PICTURE.sub(readdressed, text)
+
+
+def store_picture(content: bytes, suffix: str, source: Path) -> str:
+    """Write a picture among the book's static files. Returns its path from the folder `source`."""
+    address = f"_static/pictures/{hashlib.sha256(content).hexdigest()}{suffix.lower()}"
+    (source / address).parent.mkdir(exist_ok=True)
+    (source / address).write_bytes(content)
+    return address

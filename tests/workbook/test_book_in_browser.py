@@ -1,0 +1,73 @@
+"""Our own book in Chromium, opened from its folder. Screenshots go to output/browser/."""
+
+import pytest
+
+from betis.workbook.book import make_book
+from tests.playground.test_browser import SHOTS, launch_chromium
+
+pytestmark = pytest.mark.browser
+PHONE = {"width": 390, "height": 844}
+DESKTOP = {"width": 1366, "height": 768}
+
+
+@pytest.fixture(scope="module")
+def open_page(tmp_path_factory):
+    from playwright.sync_api import sync_playwright
+
+    site = tmp_path_factory.mktemp("book")
+    make_book(None, site)
+    with sync_playwright() as playwright:
+        browser = launch_chromium(playwright)
+
+        def open_at(name, viewport):
+            page = browser.new_page(viewport=viewport)
+            page.set_default_timeout(60_000)
+            page.goto((site / name).as_uri())
+            return page
+
+        yield open_at
+
+
+def test_on_a_phone_the_menu_leads_to_a_chapter_and_the_contents_to_a_section(open_page):
+    from playwright.sync_api import expect
+
+    page = open_page("index.html", PHONE)
+    page.screenshot(path=SHOTS / "book_front_on_a_phone.png")
+    page.locator(".primary-toggle:visible").click()
+    chapter = page.locator("dialog[open] a[href$='01_tracing.html']")
+    expect(chapter).to_be_in_viewport()
+    page.screenshot(path=SHOTS / "book_menu_on_a_phone.png")
+    chapter.click()
+    page.wait_for_url("**/01_tracing.html")
+    page.locator(".secondary-toggle:visible").click()
+    page.locator("dialog[open]").get_by_role("link", name="What we learnt").click()
+    expect(page.locator("#what-we-learnt h2")).to_be_in_viewport(timeout=20_000)
+    expect(page.locator("dialog[open]")).to_have_count(0)
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+
+
+def test_on_a_desktop_the_menu_button_hides_the_menu(open_page):
+    from playwright.sync_api import expect
+
+    page = open_page("index.html", DESKTOP)
+    page.screenshot(path=SHOTS / "book_front.png")
+    assert page.locator("article img").evaluate("picture => picture.naturalWidth") > 500
+    chapter = page.locator(".bd-sidebar-primary a[href$='01_tracing.html']")
+    expect(chapter).to_be_in_viewport()
+    page.locator(".primary-toggle:visible").click()
+    expect(chapter).not_to_be_in_viewport()
+    page.locator(".primary-toggle:visible").click()
+    expect(chapter).to_be_in_viewport()
+
+
+@pytest.mark.parametrize("viewport", [PHONE, DESKTOP], ids=["phone", "desktop"])
+def test_there_is_one_search_box_and_it_finds_a_chapter(open_page, viewport):
+    from playwright.sync_api import expect
+
+    page = open_page("index.html", viewport)
+    search = page.locator(".search-button__button:visible")
+    expect(search).to_have_count(1)
+    search.click()
+    page.keyboard.type("pooled")
+    page.keyboard.press("Enter")
+    expect(page.locator("ul.search a[href*='09_pooling']").first).to_be_visible(timeout=20_000)
