@@ -84,7 +84,10 @@ class Filter(PlainFilter, SameReleaseOnly):
             contacts: Today's pairs of users, (m, 2). Order, repeats and self contacts don't matter.
             weights: One for each pair, (m,), if the contacts differ in length or closeness.
         """
-        contacts, weights = pairs.clean_day(contacts, weights, self.users)
+        if weights is None:
+            contacts = pairs.clean(contacts, self.users)
+        else:
+            contacts, weights = pairs.clean_weighted(contacts, weights, self.users)
         self._beta.weigh(weights, len(contacts))
         today = self._belief
         super().predict(contacts)

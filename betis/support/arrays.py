@@ -1,4 +1,7 @@
-"""Names for the types of arrays, and conversions that refuse what they would have to guess at."""
+"""Names for the types of arrays, and conversions that refuse what they would have to guess at.
+
+A refusal is an `InputError`, in which `name` is what the caller knows the values as.
+"""
 
 from typing import Any
 
@@ -16,10 +19,13 @@ def as_array(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None)
     """`values` as an array of numbers, none of them NaN, and of that `shape` if one is given."""
     try:
         array = np.asarray(values)
-        array = array.astype(float) if array.dtype == object else array
+        if array.dtype == object:
+            array = array.astype(float)
     except (ValueError, TypeError):
         raise InputError(f"{name} must be numbers, in rows of equal length") from None
-    if array.dtype.kind not in "biuf" or (array.dtype.kind == "f" and np.isnan(array).any()):
+    is_numeric = array.dtype.kind in "biuf"  # bool, int, unsigned int or float
+    has_nan = array.dtype.kind == "f" and np.isnan(array).any()
+    if not is_numeric or has_nan:
         raise InputError(f"{name} must be numbers, and none of them NaN")
     if shape is not None and array.shape != shape:
         raise InputError(f"{name} must have shape {shape}, not {array.shape}")
@@ -33,13 +39,14 @@ def whole_numbers(name: str, values: ArrayLike) -> Ints:
         return array
     if array.size and array.dtype == bool:
         raise InputError(f"{name} must hold whole numbers, not True and False")
-    if not np.all((np.abs(array) < 2.0**63) & (array == np.trunc(array))):
+    fits_an_integer = np.abs(array) < 2.0**63
+    if not np.all(fits_an_integer & (array == np.trunc(array))):
         raise InputError(f"{name} must hold whole numbers")
     return array.astype(np.int64)
 
 
 def as_indices(name: str, values: ArrayLike, limit: int) -> Ints:
-    """Whole numbers from 0 to below `limit`. NumPy would count a negative one from the end."""
+    """`values` as whole numbers from 0 to below `limit`. NumPy would count -1 from the end."""
     array = whole_numbers(name, values)
     if array.size and not 0 <= array.min() <= array.max() < limit:
         stray = array.min() if array.min() < 0 else array.max()
@@ -48,7 +55,7 @@ def as_indices(name: str, values: ArrayLike, limit: int) -> Ints:
 
 
 def as_mask(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None) -> Bools:
-    """True and False, which may be written as 1 and 0."""
+    """`values` as True and False, for which 1 and 0 may stand; of that `shape` if one is given."""
     array = as_array(name, values, shape)
     if array.dtype != bool and not np.isin(array, (0, 1)).all():
         raise InputError(f"{name} must be True or False for each person, not indices or amounts")
@@ -56,7 +63,7 @@ def as_mask(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None) 
 
 
 def as_probabilities(name: str, values: ArrayLike) -> Floats:
-    """One probability per person, shape (n,)."""
+    """`values` as a list of numbers from 0 to 1, shape (n,)."""
     array = as_array(name, values).astype(float)
     if array.ndim != 1 or not np.all((array >= 0) & (array <= 1 + 1e-9)):
         raise InputError(f"{name} must be a list of probabilities, from 0 to 1")
@@ -64,7 +71,10 @@ def as_probabilities(name: str, values: ArrayLike) -> Floats:
 
 
 def as_distribution(name: str, values: ArrayLike, max_axes: int = 1) -> Floats:
-    """Probabilities that sum to one along the last axis, with rounding errors divided out."""
+    """`values` as probabilities that sum to one along the last of at most `max_axes` axes.
+
+    Rounding errors in the sum are divided out.
+    """
     array = np.atleast_1d(as_array(name, values)).astype(float)
     total = array.sum(axis=-1, keepdims=True)
     if not (array.ndim <= max_axes and np.all(array >= 0) and np.allclose(total, 1, atol=1e-6)):

@@ -1,4 +1,7 @@
-"""Checks on what callers pass in. Each failure is one line that names its cause."""
+"""Checks on what callers pass in. Each failure is one line that names its cause.
+
+Each check raises an `InputError`, in which `name` is what the caller knows the value as.
+"""
 
 from difflib import get_close_matches
 from numbers import Integral, Real
@@ -16,6 +19,7 @@ class InputError(ValueError):
 
 
 def check_number(name: str, value: Any, low: float = 0, high: float = float("inf")) -> None:
+    """Refuse anything but a number from `low` to `high`, and also infinity."""
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     if not (is_number and low <= value <= high and value < float("inf")):
         bounds = f"from {low:g} to {high:g}" if high < float("inf") else f"of at least {low:g}"
@@ -23,39 +27,47 @@ def check_number(name: str, value: Any, low: float = 0, high: float = float("inf
 
 
 def check_probability(name: str, value: Any) -> None:
+    """Refuse anything but a number from 0 to 1."""
     check_number(name, value, 0, 1)
 
 
 def check_positive(name: str, value: Any, high: float = float("inf")) -> None:
+    """Refuse anything but a number above 0, and at most `high`."""
     check_number(name, value, 0, high)
     if value == 0:
         raise InputError(f"{name} must be above 0")
 
 
 def check_whole(name: str, value: Any, low: int = 0) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < low:
+    """Refuse anything but an integer of at least `low`. True and 2.0 are refused too."""
+    is_integer = isinstance(value, Integral) and not isinstance(value, bool)
+    if not is_integer or value < low:
         raise InputError(f"{name} must be a whole number of at least {low}, not {value!r}")
 
 
 def check_type(name: str, value: Any, kind: type) -> None:
+    """Refuse anything but an instance of the class `kind`."""
     if not isinstance(value, kind):
         given = f"the class {value.__name__}" if isinstance(value, type) else type(value).__name__
         raise InputError(f"{name} must be of type {kind.__name__}, not {given}")
 
 
 def check_columns(name: str, table: Any, *columns: str) -> None:
+    """Refuse anything but a DataFrame that has all these `columns`."""
     check_type(name, table, pd.DataFrame)
-    if missing := [column for column in columns if column not in table.columns]:
+    missing = [column for column in columns if column not in table.columns]
+    if missing:
         present = ", ".join(map(str, table.columns))
         raise InputError(f"{name} has no column {', '.join(map(str, missing))}; it has {present}")
 
 
 def check_choice(name: str, value: Any, choices: Any) -> None:
+    """Refuse anything but one of the words in `choices`."""
     if not isinstance(value, str) or value not in list(choices):
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
 
 
 def suggestion(word: str, known: Any) -> str:
-    """A hint to append to a message about a misspelt word, or nothing if no word is near."""
+    """A hint, "; did you mean ...?", if a `known` word is near this one; or nothing."""
     nearest = get_close_matches(word.lower(), list(known), n=1, cutoff=0.5)
     return f"; did you mean {nearest[0]}?" if nearest else ""

@@ -25,7 +25,9 @@ def available_memory() -> float:
 
 
 def check_memory(what: str, needed: float) -> None:
-    if needed > (memory := available_memory()):
+    """Refuse to make `what`, given in words, if the machine has fewer bytes than are `needed`."""
+    memory = available_memory()
+    if needed > memory:
         raise InputError(
             f"{what} needs about {needed / 1e9:,.1f} GB of memory, "
             f"and this machine has {memory / 1e9:,.1f} GB"
@@ -33,9 +35,13 @@ def check_memory(what: str, needed: float) -> None:
 
 
 def affordable_workers(data_each: float = PROCESS / 2, reserved: float = 4 * PROCESS) -> int:
-    """One per core, or as many as fit in memory beside the bytes `reserved`; at least one.
+    """How many worker processes to start: one per core, or as many as fit in memory, or else one.
 
     A container often sees all the cores of its host, and gets a sliver of the memory.
+
+    Args:
+        data_each: The bytes that each worker needs for its data, beside Python itself.
+        reserved: The bytes to leave for other processes.
     """
     fitting = (available_memory() - reserved) // (PROCESS + data_each)
     return max(1, int(min(joblib.cpu_count(), fitting)))

@@ -13,6 +13,8 @@ from betis.support.checks import check_whole
 
 
 class Stream(IntEnum):
+    """The sources of chance."""
+
     MOVEMENT = 0
     DISEASE = 1
     REPORTS = 2
@@ -25,15 +27,28 @@ class Stream(IntEnum):
 
 
 def generator(seed: int, stream: Stream, day: int = 0) -> np.random.Generator:
+    """The random numbers for one source of chance. The same arguments give the same numbers."""
     check_whole("seed", seed)
     check_whole("day", day)
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stream, day)))
 
 
 def draw(table: Floats, rows: Ints, rng: np.random.Generator) -> Ints:
-    """For each entry of `rows`, shape (n,), draw a column with that row's probabilities."""
-    luck, rows = rng.random(len(rows)), rows.astype(np.intp)
-    column = np.zeros(len(rows), dtype=np.int8)
-    for threshold in table.cumsum(axis=1).T[:-1]:
-        column += luck >= threshold.take(rows)
-    return column
+    """Draw n times from the distributions in a table.
+
+    Args:
+        table: One distribution in each row, (rows, outcomes).
+        rows: The row to use for each draw, (n,).
+        rng: The source of the random numbers, of which each draw takes one.
+
+    Returns:
+        The column that each draw picked, (n,).
+    """
+    luck = rng.random(len(rows))
+    rows = rows.astype(np.intp)
+    cumulative = table.cumsum(axis=1)
+    # The outcome is the number of cumulative probabilities that the luck has reached.
+    outcomes = np.zeros(len(rows), dtype=np.int8)
+    for column in range(table.shape[1] - 1):
+        outcomes += luck >= cumulative[:, column].take(rows)
+    return outcomes

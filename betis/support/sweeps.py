@@ -18,54 +18,72 @@ from betis.support.machine import affordable_workers
 Row = Mapping[str, Any]
 
 
+def sweep(
+    function: Callable[..., Row | Iterable[Row]], /, *, workers: int = -1, **grid: Iterable[Any]
+) -> pd.DataFrame:
+    """Call a function with every combination of the keyword lists, and tabulate what it gives.
+
+    For example, this makes 40 calls::
+
+        sweep(run, seed=range(20), beta=[0.25, 0.5])
+
+    Under `joblib.parallel_config(backend="dask")` the calls go to a Dask cluster. The environment
+    variable BETIS_PROGRESS=0 turns the progress bar off.
+
+    Args:
+        function: Takes one value for each keyword. It returns a dict, or a list of several.
+        workers: How many processes to use. -1 means one per core, as far as memory allows.
+        **grid: For each argument of `function`, the values to try.
+
+    Returns:
+        A row for each dict, beside the arguments that made it. Rows come in the order of the
+        grid, so the table is the same for any number of workers.
+    """
+    if not callable(function):
+        raise InputError(f"the first argument of a sweep must be a function, not {function!r}")
+    parallel = Parallel(n_jobs=count_workers(workers), return_as="generator", batch_size=1)
+    calls = combinations_of(grid)
+    table = []
+    with progress_bar(len(calls), "run") as progress:
+        for rows in parallel(delayed(rows_from)(function, arguments) for arguments in calls):
+            table += rows
+            progress.update()
+    return pd.DataFrame(table)
+
+
+def count_workers(workers: int | None) -> int | None:
+    """How many `workers` to ask joblib for. On this machine, -1 is cut to what memory holds."""
+    if workers is not None and (not isinstance(workers, Integral) or workers == 0):
+        raise InputError(f"workers must be a whole number above 0, or -1 for all, not {workers!r}")
+    backend, _ = get_active_backend()
+    on_this_machine = isinstance(backend, LokyBackend)
+    if workers == -1 and on_this_machine:
+        return affordable_workers()
+    return workers
+
+
+def combinations_of(grid: Mapping[str, Iterable[Any]]) -> list[Row]:
+    """Every way to pick one value for each name in `grid`. The last name varies fastest."""
+    for name, values in grid.items():
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise InputError(f"{name} must be a list of values, such as [{values!r}]")
+    return [dict(zip(grid, picked, strict=True)) for picked in product(*grid.values())]
+
+
+def rows_from(function: Callable[..., Row | Iterable[Row]], arguments: Row) -> list[Row]:
+    """Call `function`, and return the dict or dicts that it gives, each with the `arguments`."""
+    result = function(**arguments)
+    gives_several = isinstance(result, Iterable) and not isinstance(result, Mapping)
+    rows: list[Any] = list(result) if gives_several else [result]
+    if not all(isinstance(row, Mapping) for row in rows):
+        raise InputError("the function of a sweep must return a dict, or yield several")
+    return [{**arguments, **row} for row in rows]
+
+
 def progress_bar(total: int, unit: str) -> Any:
-    """The environment variable BETIS_PROGRESS=0 turns it off. Workers show none."""
+    """A tqdm bar for `total` steps. It is hidden in a worker process, and by BETIS_PROGRESS=0."""
     if os.environ.get("BETIS_PROGRESS") == "0" or parent_process():
         return tqdm.tqdm(disable=True)
     from tqdm.auto import tqdm as bar  # this imports Jupyter's widgets
 
     return bar(total=total, unit=unit, leave=False)
-
-
-def rows_at(function: Callable[..., Row | Iterable[Row]], point: Row) -> list[Row]:
-    result = function(**point)
-    rows = (
-        [result] if isinstance(result, Mapping) or not isinstance(result, Iterable) else [*result]
-    )
-    if not all(isinstance(row, Mapping) for row in rows):
-        raise InputError("the function of a sweep must return a dict, or yield several")
-    return [{**point, **row} for row in rows]
-
-
-def sweep(
-    function: Callable[..., Row | Iterable[Row]], /, *, workers: int = -1, **grid: Iterable[Any]
-) -> pd.DataFrame:
-    """Call `function` with every combination of the keyword lists, and tabulate what it gives.
-
-        sweep(run, seed=range(20), beta=[0.25, 0.5])
-
-    `function` returns a dict, or yields several. Each becomes a row, beside the arguments that
-    made it. Rows come in the order of the grid, so the table is the same for any number of
-    `workers` (-1: one per core, as far as memory allows).
-    Under `joblib.parallel_config(backend="dask")` the calls go to a Dask cluster.
-
-    The environment variable BETIS_PROGRESS=0 turns the progress bar off.
-    """
-    if not callable(function):
-        raise InputError(f"the first argument of a sweep must be a function, not {function!r}")
-    if workers is not None and (not isinstance(workers, Integral) or workers == 0):
-        raise InputError(f"workers must be a whole number above 0, or -1 for all, not {workers!r}")
-    if workers == -1 and isinstance(get_active_backend()[0], LokyBackend):  # not on a cluster
-        workers = affordable_workers()
-    for name, values in grid.items():
-        if isinstance(values, str) or not isinstance(values, Iterable):
-            raise InputError(f"{name} must be a list of values, such as [{values!r}]")
-    points = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
-    parallel = Parallel(n_jobs=workers, return_as="generator", batch_size=1)
-    results = parallel(delayed(rows_at)(function, point) for point in points)
-    table = []
-    with progress_bar(len(points), "run") as progress:
-        for rows in results:
-            table += rows
-            progress.update()
-    return pd.DataFrame(table)

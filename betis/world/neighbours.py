@@ -1,37 +1,83 @@
-"""Equation (1): who stands within d_inf of the people who have just moved.
+"""A quick way to find who stands near whom, for equation (1).
 
-A KD-tree answers this too, and the tests compare with one, but it must be rebuilt every day.
-A grid of cells at least d_inf wide is far cheaper to fill, and a person's neighbours can only
-be in the nine cells around them.
+A KD-tree answers this too, and the tests compare with one, but it must be rebuilt every day. Here
+only those who have moved are looked up, in a grid. Its cells are at least as wide as the contact
+distance, so a person's neighbours can only be in the nine cells around them.
 """
 
 import numpy as np
 
+from betis.support import pairs
 from betis.support.arrays import Bools, Floats, Ints
 from betis.support.compiled import kernel
 
+NOBODY = -1  # ends the chain of people in a cell
+
+
+class NeighbourSearch:
+    """Finds the pairs of people who are near each other, starting from its last answer."""
+
+    def __init__(self) -> None:
+        self._positions: Floats | None = None
+        self._pairs: Ints = np.empty((0, 2), dtype=np.int32)
+
+    def pairs_within(self, positions: Floats, distance: float) -> Ints:
+        """The sorted pairs, (m, 2), whose `positions`, (people, 2), are at most `distance` apart.
+
+        The `distance` must be the same in every call, and the result must not be changed.
+        """
+        if self._positions is None:
+            moved = np.ones(len(positions), dtype=bool)
+        else:
+            changed = positions != self._positions
+            moved = changed[:, 0] | changed[:, 1]
+        lasting = pairs.to_keys(*pairs.without(self._pairs, moved).T)
+        new = np.sort(contacts_of_movers(positions, moved, float(distance)))
+        # The stable sort notices two sorted runs, and only merges them.
+        keys = np.sort(np.concatenate([lasting, new]), kind="stable")
+        self._positions = positions.copy()
+        self._pairs = pairs.from_keys(keys)
+        return self._pairs
+
 
 @kernel
-def contacts_of_movers(positions: Floats, moved: Bools, d_inf: float) -> Ints:
-    """Each pair within `d_inf` of which at least one has `moved`, as a key of `pairs.to_keys`."""
-    people = len(positions)
-    side = max(1, int(1 / max(d_inf * 1.000001, (2 * people) ** -0.5)))  # few empty cells
-    # Each cell is a chain: its `first` person, then the `following` one, until -1.
-    first = np.full((side + 2, side + 2), -1, dtype=np.int32)
-    following = np.empty(people, dtype=np.int32)
-    for person in range(people):
-        row, column = int(positions[person, 0] * side) + 1, int(positions[person, 1] * side) + 1
+def fill_grid(positions: Floats, side: int) -> tuple[Ints, Ints]:
+    """Sort people, by their `positions` (people, 2), into `side` by `side` cells on a unit square.
+
+    Returns each cell as a chain of people. `first[row, column]` is its first person, and
+    `following[person]` the next one, until NOBODY. A border of empty cells surrounds the grid.
+    """
+    first = np.full((side + 2, side + 2), NOBODY, dtype=np.int32)
+    following = np.empty(len(positions), dtype=np.int32)
+    for person in range(len(positions)):
+        row = int(positions[person, 0] * side) + 1
+        column = int(positions[person, 1] * side) + 1
         following[person] = first[row, column]
         first[row, column] = person
+    return first, following
+
+
+@kernel
+def contacts_of_movers(positions: Floats, moved: Bools, distance: float) -> Ints:
+    """The pairs at most `distance` apart of which at least one person has moved.
+
+    `positions` has shape (people, 2), and `moved` (people,). Each pair comes as one number, in the
+    form of `pairs.to_keys`.
+    """
+    narrowest_useful = (2 * len(positions)) ** -0.5  # or most cells would be empty
+    cell_width = max(distance * 1.000001, narrowest_useful)  # with a margin for rounding
+    side = max(1, int(1 / cell_width))
+    first, following = fill_grid(positions, side)
 
     keys = []
     for i in np.flatnonzero(moved):
-        x, y = positions[i, 0], positions[i, 1]
+        x = positions[i, 0]
+        y = positions[i, 1]
         for row in range(int(x * side), int(x * side) + 3):
             for column in range(int(y * side), int(y * side) + 3):
                 j = first[row, column]
-                while j >= 0:
-                    near = (positions[j, 0] - x) ** 2 + (positions[j, 1] - y) ** 2 <= d_inf**2
+                while j != NOBODY:
+                    near = (positions[j, 0] - x) ** 2 + (positions[j, 1] - y) ** 2 <= distance**2
                     if near and (i < j or not moved[j]):  # two movers make one pair, not two
                         keys.append(np.int64(min(i, j)) << 32 | np.int64(max(i, j)))
                     j = following[j]

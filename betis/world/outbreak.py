@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,88 +18,10 @@ from betis.world.recorded import Recording
 from betis.world.simulation import Simulation, count_users, draw_reports
 from betis.world.town import Movement, Town, check_fits
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Outbreak:
-    """The truth. Filters never get it; scores compare them with it."""
-
-    model: Model
-    town: Town | None  # None on recorded contacts
-    seed: int
-    states: Ints  # (days, population)
-    contacts: list[Ints]  # per day, (m, 2), users and non-users alike
-    ids: pd.Index  # (population,): who each column of `states` is in the recorded contacts
-    weights: list[Floats] | None = None  # per day, (m,), if the contacts have any
-    colds: Bools | None = None  # (days, population): who has the other illness, if anyone can
-
-    def observe(self, adoption: float = 0.6, *, model: Model | None = None) -> Observations:
-        """What the app sees when the first share `adoption` of the people use it.
-
-        A `model` with other p_fa and p_tp gives other reports of the same outbreak.
-        """
-        check_type("model", model or self.model, Model)
-        users = count_users(len(self.ids), adoption)
-        reports = [
-            draw_reports(model or self.model, states[:users], self.seed, day)
-            for day, states in enumerate(as_it_feels(self.states, self.colds))
-        ]
-        weights: Any = self.weights and [
-            pairs.weights_among_users(met, weight, users)
-            for met, weight in zip(self.contacts, self.weights, strict=True)
-        ]
-        return Observations(
-            contacts=[pairs.among_users(day, users) for day in self.contacts],
-            reports=np.array(reports),
-            nonuser_contacts=pairs.nonuser_distribution(self.contacts, users),
-            weights=weights,
-        )
-
-    def count(self, state: int) -> Ints:
-        """How many people are in `state` on each day, shape (days,)."""
-        return np.asarray(np.count_nonzero(self.states == as_state(state).item(), axis=1))
-
-    @property
-    def ever_infected(self) -> float:
-        """The share of the population that has been infected by the last day."""
-        return float(np.mean(self.states[-1] >= E))
-
-    def reproduction_number(self, first: int = 5, last: int = 25) -> float:
-        """How many people a case infects, by the days from `first` to `last`. NaN without cases.
-
-        It is the infections per infectious person and day, times the 1 / delta days of a case.
-        """
-        check_whole("first", first)
-        check_whole("last", last, first + 1)
-        days = self.states[first : last + 1]
-        infections, case_days = (
-            np.sum((days[:-1] < E) & (days[1:] == E)),
-            is_infectious(days[:-1]).sum(),
-        )
-        return float(infections / (case_days * self.model.delta or np.nan))
-
-    @cached_property
-    def positions(self) -> Floats:
-        """Where everyone stood, shape (days, population, 2). Replayed from the seed on demand."""
-        if self.town is None:
-            raise InputError("an outbreak on recorded contacts has no positions")
-        movement, positions = Movement(self.town, self.seed), np.empty((*self.states.shape, 2))
-        for today in positions:
-            today[:] = movement.positions
-            movement.move()
-        return positions
-
-    def to_frame(self) -> pd.DataFrame:
-        """The number of people in each state, one row per day."""
-        counts = {name: self.count(state) for state, name in enumerate(STATE_NAMES)}
-        return pd.DataFrame(counts).rename_axis("day")
-
-    def __repr__(self) -> str:
-        symptomatic = self.count(I)
-        return (
-            f"<Outbreak: {len(self.ids):,} people, {len(self.states)} days, "
-            f"peak of {symptomatic.max():,} in I on day {symptomatic.argmax()}, "
-            f"{self.ever_infected:.0%} ever infected>"
-        )
+# The usual days for the reproduction number. The first cases, placed at random, are not typical.
+FIRST_DAY = 5
+LAST_DAY = 25
+DEPLETED = 0.25  # with this share ever infected, a case meets too few who are susceptible
 
 
 def simulate(
@@ -111,28 +32,170 @@ def simulate(
     *,
     contacts: Recording | None = None,
     weights: Iterable[ArrayLike] | None = None,
-) -> Outbreak:
-    """Run an outbreak in `town`, or on recorded `contacts`, which repeat to fill the `days`.
+) -> "Outbreak":
+    """Run an outbreak, and keep all its days.
 
-    `contacts` is a table from `read_contacts`, or one (m, 2) array of indices per day. The
-    table may have a column weight; with arrays, `weights` gives one (m,) array per day.
+    Args:
+        model: The probabilities of the disease and of the reports.
+        town: Where people meet. By default the paper's town.
+        days: How many days to run, day 0 among them.
+        seed: Decides all that is random.
+        contacts: Beyond the paper: recorded contacts in place of a town, which repeat to fill the
+            days. Either a table from `read_contacts`, which may have a column weight, or for each
+            day an (m, 2) array of indices.
+        weights: Beyond the paper: for such arrays of contacts, one (m,) array for each day.
+
+    Returns:
+        The truth. Its `observe` gives what the app sees.
     """
     check_whole("days", days, 1)
     if contacts is None and isinstance(town, Town | None):
         check_fits(town or Town(), days)
-    world, history = Simulation(model, town, seed=seed, contacts=contacts, weights=weights), []
+    world = Simulation(model, town, seed=seed, contacts=contacts, weights=weights)
+    daily_states = []
+    daily_contacts = []
+    daily_weights = []
+    daily_colds = []
     for day in range(days):
         if day > 0:
             world.step()
-        history.append((world.states, world.contacts, world.weights, world.colds))
-    states, met, weighed, colds = map(list, zip(*history, strict=True))
+        daily_states.append(world.states)
+        daily_contacts.append(world.contacts)
+        if world.weights is not None:
+            daily_weights.append(world.weights)
+        if world.colds is not None:
+            daily_colds.append(world.colds)
     return Outbreak(
         model,
         world.town,
         seed,
-        np.array(states),
-        met,
+        np.array(daily_states),
+        daily_contacts,
         world.ids,
-        weights=None if world.weights is None else weighed,
-        colds=None if world.colds is None else np.array(colds),
+        weights=daily_weights or None,
+        colds=np.array(daily_colds) if daily_colds else None,
     )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outbreak:
+    """The truth, from `simulate`. Filters never get it; scores compare them with it.
+
+    Attributes:
+        model: The probabilities that it followed.
+        town: Where it ran, or None on recorded contacts.
+        seed: What decided all that is random.
+        states: Each person's `State` on each day, (days, population).
+        contacts: For each day, the pairs who met, users or not, (m, 2).
+        ids: Who each column of `states` is in the recorded contacts, (population,).
+        weights: For each day, the weights of the contacts, (m,), or None if they have none.
+        colds: Who has the other illness, (days, population), or None if only the susceptible can.
+    """
+
+    model: Model
+    town: Town | None
+    seed: int
+    states: Ints
+    contacts: list[Ints]
+    ids: pd.Index
+    weights: list[Floats] | None = None
+    colds: Bools | None = None
+
+    def observe(self, adoption: float = 0.6, *, model: Model | None = None) -> Observations:
+        """What the app sees of this outbreak.
+
+        Args:
+            adoption: The share of people who use the app. They are the first ones.
+            model: One with other p_fa and p_tp, for other reports of the same outbreak.
+
+        Returns:
+            The users' reports, their contacts with each other, and f(m) over all users and days.
+        """
+        model = model or self.model
+        check_type("model", model, Model)
+        users = count_users(len(self.ids), adoption)
+        felt = as_it_feels(self.states, self.colds)[:, :users]
+        return Observations(
+            contacts=[pairs.among_users(contacts, users) for contacts in self.contacts],
+            reports=[draw_reports(model, felt[day], self.seed, day) for day in range(len(felt))],
+            nonuser_contacts=pairs.nonuser_distribution(self.contacts, users),
+            weights=self._weights_among(users),
+        )
+
+    def count(self, state: int) -> Ints:
+        """How many people are in that `State` on each day, shape (days,)."""
+        return np.asarray(np.count_nonzero(self.states == as_state(state).item(), axis=1))
+
+    @property
+    def ever_infected(self) -> float:
+        """The share of the population that has been infected by the last day."""
+        return float(np.mean(self.states[-1] >= E))
+
+    def reproduction_number(self, first: int | None = None, last: int | None = None) -> float:
+        """How many people one case infects.
+
+        It is the infections per infectious person and day, times the 1 / delta days of a case.
+        Without arguments it is measured on days 5 to 25, but ends early on the day when a quarter
+        of the people have been infected, because from then on the susceptible run short.
+
+        Args:
+            first: The day on which to start counting. If only `last` is given, it is 5.
+            last: The day on which to stop. If only `first` is given, it is 25.
+
+        Returns:
+            The number, or NaN if nobody was infectious on those days.
+        """
+        if first is None and last is None:
+            first, last = self._days_before_depletion()
+        first = FIRST_DAY if first is None else first
+        last = LAST_DAY if last is None else last
+        check_whole("first", first)
+        check_whole("last", last, first + 1)
+        window = self.states[first : last + 1]
+        today = window[:-1]
+        tomorrow = window[1:]
+        infections = np.sum((today < E) & (tomorrow == E))
+        cases = is_infectious(today).sum() * self.model.delta
+        return float(infections / cases) if cases else np.nan
+
+    @cached_property
+    def positions(self) -> Floats:
+        """Where everyone stood, shape (days, population, 2). Replayed from the seed on demand."""
+        if self.town is None:
+            raise InputError("an outbreak on recorded contacts has no positions")
+        movement = Movement(self.town, self.seed)
+        positions = np.empty((*self.states.shape, 2))
+        for day in range(len(positions)):
+            positions[day] = movement.positions
+            movement.move()
+        return positions
+
+    def to_frame(self) -> pd.DataFrame:
+        """A table of the number of people in each state, with one row per day."""
+        counts = {name: self.count(state) for state, name in enumerate(STATE_NAMES)}
+        return pd.DataFrame(counts).rename_axis("day")
+
+    def _weights_among(self, users: int) -> list[Floats] | None:
+        """Each day's weights of the contacts among the first `users` people, if there are any."""
+        if self.weights is None:
+            return None
+        days = zip(self.contacts, self.weights, strict=True)
+        return [pairs.weights_among_users(contacts, weights, users) for contacts, weights in days]
+
+    def _days_before_depletion(self) -> tuple[int, int]:
+        """The first and last day for the reproduction number: the usual ones, or earlier ones."""
+        share_infected = np.mean(self.states[:LAST_DAY] >= E, axis=1)
+        depleted_days = np.flatnonzero(share_infected >= DEPLETED)
+        if len(depleted_days) == 0:
+            return FIRST_DAY, LAST_DAY
+        last = max(int(depleted_days[0]), 1)
+        first = FIRST_DAY if last > FIRST_DAY else 0
+        return first, last
+
+    def __repr__(self) -> str:
+        symptomatic = self.count(I)
+        return (
+            f"<Outbreak: {len(self.ids):,} people, {len(self.states)} days, "
+            f"peak of {symptomatic.max():,} in I on day {symptomatic.argmax()}, "
+            f"{self.ever_infected:.0%} ever infected>"
+        )

@@ -10,33 +10,38 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from betis.model import S_FA, E, Model, is_infectious
+from betis.model import S_FA, E, Model, Report, is_infectious
 from betis.support import pairs
 from betis.support.arrays import Bools, Floats, Ints, as_indices, as_mask, whole_numbers
 from betis.support.checks import InputError, check_number, check_positive, check_type
+from betis.support.pickles import SameReleaseOnly
 from betis.support.streams import Stream, draw, generator
-from betis.world.colds import as_it_feels, next_colds
+from betis.world.colds import as_it_feels, first_colds, next_colds
 from betis.world.recorded import Recording, Replay
-from betis.world.town import Movement, Town
+from betis.world.remembered import TownContacts
+from betis.world.town import Town
 
 
-def count_users(population: int, adoption: float) -> int:
-    """How many people have the app: the first share `adoption` of them, and at least one."""
-    check_positive("adoption", adoption, high=1)
-    return max(1, round(adoption * population))
+class Simulation(SameReleaseOnly):
+    """An outbreak in progress. It keeps today only.
 
+    `reports`, `user_contacts` and `test` give what the app can see of it. The users are the first
+    people.
 
-def draw_reports(model: Model, states: Ints, seed: int, day: int) -> Ints:
-    """What people in `states`, shape (users,), report on that day. Section 2.2."""
-    return draw(model.report_likelihood()[:, :3], states, generator(seed, Stream.REPORTS, day))
+    Args:
+        model: The probabilities of the disease and of the reports.
+        town: Where people meet. By default the paper's town.
+        seed: Decides all that is random.
+        contacts: Beyond the paper: recorded contacts in place of a town, as for `simulate`.
+        weights: Beyond the paper: the weights of those contacts, as for `simulate`.
 
-
-class Simulation:
-    """An outbreak in progress, in a town or on recorded `contacts`. It keeps today only.
-
-    `states`, shape (population,), is the truth. `reports`, `user_contacts` and `test` give what
-    the app can see of it. Beyond the paper, and otherwise None: `colds` marks who has the other
-    illness if anyone can, and `weights` has one weight for each of today's `contacts`.
+    Attributes:
+        day: Today, counted from 0.
+        states: The truth: each person's `State`, (population,).
+        contacts: The pairs who meet today, users or not, (m, 2).
+        ids: Who each person is in the recorded contacts, (population,).
+        weights: The weights of today's contacts, (m,), or None if they have none.
+        colds: Who has the other illness, (population,), or None if only the susceptible can.
     """
 
     def __init__(
@@ -49,74 +54,115 @@ class Simulation:
         weights: Iterable[ArrayLike] | None = None,
     ) -> None:
         check_type("model", model, Model)
-        if not isinstance(town, Town | None):
-            raise InputError("town must be a Town; pass recorded contacts as contacts=...")
-        if contacts is not None and town is not None:
-            raise InputError("give a town or contacts, not both")
-        if contacts is None and weights is not None:
-            raise InputError("weights belong to recorded contacts; give those too")
-        self.model, self.seed, self.day = model, seed, 0
-        self.town = (town or Town()) if contacts is None else None
-        self._network = (
-            Movement(town or Town(), seed) if contacts is None else Replay(contacts, weights, seed)
-        )
+        check_one_network(town, contacts, weights)
+        self._network: TownContacts | Replay
+        if contacts is None:
+            town = town or Town()
+            self._network = TownContacts(town, seed)
+        else:
+            self._network = Replay(contacts, weights, seed)
+        self.model = model
+        self.town = town
+        self.seed = seed
         self.ids: pd.Index = self._network.ids
-        self.contacts, self.weights = self._network.next_day()
         self._disease = generator(seed, Stream.DISEASE)
-        self.states = draw(model.prior()[None], np.zeros(len(self.ids), np.int8), self._disease)
-        self.colds: Bools | None = self.states == S_FA if model.colds == "anyone" else None
+
+        self.day = 0
+        self.states = draw_first_states(model, len(self.ids), self._disease)
+        self.contacts, self.weights = self._network.next_day()
+        self.colds = first_colds(model, self.states)
 
     def step(self, isolated: ArrayLike | None = None) -> None:
-        """Go to the next day. People marked in `isolated` have had no contacts today."""
-        present = True if isolated is None else ~as_mask("isolated", isolated, self.states.shape)
-        susceptible = (self.states <= S_FA) & present
-        infectious = is_infectious(self.states) & present
-        sources = pairs.total_over_contacts(self.contacts, infectious, self.weights)
-        p_infection = 1 - (1 - self.model.beta) ** sources  # the infection step, equation (2)
+        """Go to the next day.
+
+        Args:
+            isolated: Beyond the paper: True for those who met nobody today, (population,).
+        """
+        susceptible = self.states <= S_FA
+        infectious = is_infectious(self.states)
+        if isolated is not None:
+            present = ~as_mask("isolated", isolated, self.states.shape)
+            susceptible &= present
+            infectious &= present
+
+        infectious_contacts = pairs.total_over_contacts(self.contacts, infectious, self.weights)
+        p_infection = 1 - (1 - self.model.beta) ** infectious_contacts  # equation (2)
         # Everyone draws every day, so one person's fate never shifts another's random numbers.
-        infected = susceptible & (self._disease.random(len(self.states)) < p_infection)
+        luck = self._disease.random(len(self.states))
+        infected = susceptible & (luck < p_infection)
         self.states = draw(self.model.transitions(), self.states, self._disease)
         self.states[infected] = E
+
         self.day += 1
         self.contacts, self.weights = self._network.next_day()
-        if self.colds is not None:
-            self.colds = next_colds(self.model, self.colds, self.states, self.seed, self.day)
+        self.colds = next_colds(self.model, self.colds, self.states, self.seed, self.day)
 
     def reports(self, users: int) -> Ints:
-        """Today's reports of the first `users` people, shape (users,)."""
-        felt = as_it_feels(self.states, self.colds)[: self._count(users)]
-        return draw_reports(self.model, felt, self.seed, self.day)
+        """Today's `Report` of each of the first `users` people, shape (users,)."""
+        felt = as_it_feels(self.states, self.colds)
+        return draw_reports(self.model, felt[: self._checked(users)], self.seed, self.day)
 
     def user_contacts(self, users: int) -> Ints:
         """Today's contacts among the first `users` people, shape (m, 2)."""
-        return pairs.among_users(self.contacts, self._count(users))
+        return pairs.among_users(self.contacts, self._checked(users))
 
     def user_weights(self, users: int) -> Floats | None:
-        """The weights of those contacts, shape (m,), if they have any."""
-        return pairs.weights_among_users(self.contacts, self.weights, self._count(users))
+        """The weights of `user_contacts(users)`, shape (m,), or None if they have none."""
+        users = self._checked(users)
+        if self.weights is None:
+            return None
+        return pairs.weights_among_users(self.contacts, self.weights, users)
 
     def nonuser_contacts(self, users: int) -> Floats:
-        """f(m), as a survey of today's contacts would measure it."""
-        return pairs.nonuser_distribution([self.contacts], self._count(users))
+        """f(m): the share of the first `users` people who meet m = 0, 1, ... others today."""
+        return pairs.nonuser_distribution([self.contacts], self._checked(users))
 
     def test(self, people: ArrayLike) -> Bools:
         """Whether today's test of each of `people`, given by their indices, is positive."""
         people = as_indices("people", people, len(self.states))
+        p_positive = self.model.test_likelihood()[self.states[people], 1]
         luck = generator(self.seed, Stream.TESTS, self.day).random(len(self.states))
-        return np.asarray(luck[people] < self.model.test_likelihood()[self.states[people], 1])
+        return np.asarray(luck[people] < p_positive)
 
-    def _count(self, users: float) -> int:
+    def _checked(self, users: float) -> int:
+        """`users` as a whole number from 1 to the population, or else an `InputError`."""
         if isinstance(users, float) and users <= 1:
             raise InputError(f"users must be a number of people, not a share such as {users}")
         check_number("users", users, 1, len(self.states))
         return int(whole_numbers("users", users))
 
     def __copy__(self) -> "Simulation":
-        """A copy that shared its random streams would change the original's future."""
-        twin = Simulation.__new__(type(self))
-        twin.__dict__ = deepcopy(self.__dict__)
-        return twin
+        """A deep copy, since shared random streams would change the original's future."""
+        return deepcopy(self)
 
     def __repr__(self) -> str:
         infectious = is_infectious(self.states).sum()
         return f"<Simulation: day {self.day}, {len(self.ids):,} people, {infectious:,} infectious>"
+
+
+def draw_first_states(model: Model, population: int, rng: np.random.Generator) -> Ints:
+    """Everyone's state on day 0, shape (population,), each drawn from the model's prior."""
+    table_of_one_row = model.prior()[np.newaxis]
+    return draw(table_of_one_row, np.zeros(population, dtype=np.int8), rng)
+
+
+def draw_reports(model: Model, states: Ints, seed: int, day: int) -> Ints:
+    """What people in `states`, shape (users,), report on that day. Section 2.2."""
+    p_report = model.report_likelihood()[:, : Report.MISSING]  # in a simulation, all report
+    return draw(p_report, states, generator(seed, Stream.REPORTS, day))
+
+
+def count_users(population: int, adoption: float) -> int:
+    """How many people have the app: the share `adoption` of the population, and at least one."""
+    check_positive("adoption", adoption, high=1)
+    return max(1, round(adoption * population))
+
+
+def check_one_network(town: object, contacts: object, weights: object) -> None:
+    """Refuse anything but a town, recorded contacts with or without weights, or neither."""
+    if not isinstance(town, Town | None):
+        raise InputError("town must be a Town; pass recorded contacts as contacts=...")
+    if contacts is not None and town is not None:
+        raise InputError("give a town or contacts, not both")
+    if contacts is None and weights is not None:
+        raise InputError("weights belong to recorded contacts; give those too")

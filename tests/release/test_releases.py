@@ -24,8 +24,9 @@ RELEASES = ["96e966f", "7942ad5"]  # oldest first
 RECORDED = {name: json.loads((HERE / name / "recorded.json").read_text()) for name in RELEASES}
 TINY = {"population": 300, "d_inf": 0.04, "days": 12, "loop_days": 8, "seeds": 2, "grid_seeds": 2}
 
-# Without `sweeps`, hindsight now goes on past 30 where its chains still disagree.
-CHANGED_ON_PURPOSE = {"sweeps=30": "sweeps=None"}
+# Two defaults gave wrong results, and are now found from the data. Hindsight goes on past 30
+# sweeps where its chains disagree, and the reproduction number stops before depletion.
+CHANGED_ON_PURPOSE = {"sweeps=30": "sweeps=None", "first=5": "first=None", "last=25": "last=None"}
 
 
 def stored(pattern):

@@ -132,3 +132,24 @@ def test_the_reproduction_number():
     states = np.array([[3, 0, 0, 4], [3, 2, 0, 5], [5, 3, 2, 5]])
     outbreak = betis.Outbreak(betis.Model(), None, 1, states, [], pd.RangeIndex(4))
     assert outbreak.reproduction_number(0, 2) == pytest.approx(2 / 3 / 0.25)
+
+
+@pytest.mark.parametrize("p_initial", [0.01, 0.15, 0.4])
+def test_the_reproduction_number_grows_with_beta_although_the_susceptible_run_short(p_initial):
+    town = replace(betis.Town().resized(5000), p_move=1)
+    models = [betis.Model(beta, p_initial=p_initial) for beta in (0.25, 0.5, 1)]
+    low, middle, high = (betis.simulate(m, town, 26).reproduction_number() for m in models)
+    assert 1.4 * low < middle < high / 1.4
+
+
+def test_the_reproduction_number_of_a_slow_outbreak_is_that_of_days_5_to_25(outbreak):
+    assert outbreak.reproduction_number() == outbreak.reproduction_number(5, 25)
+    assert outbreak.reproduction_number(first=9) == outbreak.reproduction_number(9, 25)
+
+
+def test_all_of_a_model_assigned_to_a_simulation_counts():
+    world = betis.Simulation(betis.Model(p_initial=0.3), betis.Town().resized(500))
+    world.model = replace(world.model, colds="anyone", theta=1, delta_cold=0, beta=0)
+    world.step()
+    world.step()
+    assert world.reports(500).all() and not (world.states == betis.State.E).any()

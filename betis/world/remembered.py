@@ -1,0 +1,47 @@
+"""A speed-up: remember a town's contacts, since a sweep runs one seed under many settings.
+
+The contacts depend on the town and the seed alone, and finding them is most of a simulation's work.
+"""
+
+from functools import lru_cache
+
+import pandas as pd
+
+from betis.support.arrays import Ints
+from betis.world.town import Movement, Town
+
+MAX_PAIRS = 2_000_000  # that are remembered for one town and seed
+PAIRS_PER_ARRAY = 100  # an array takes about as much memory as this many pairs, even if empty
+
+
+@lru_cache(maxsize=2)
+def remembered_days(town: Town, seed: int) -> dict[int, Ints]:
+    """The contacts found so far for this town and seed, by day. Callers add to the result."""
+    return {}
+
+
+class TownContacts:
+    """A town's contacts, day after day: those of `Movement`, unless an earlier run found them.
+
+    Attributes:
+        ids: The people's names, which are 0, 1, 2, ...
+    """
+
+    def __init__(self, town: Town, seed: int) -> None:
+        self._movement = Movement(town, seed)
+        self._seed = seed
+        self._day = 0
+        self.ids = pd.RangeIndex(town.population)
+
+    def next_day(self) -> tuple[Ints, None]:
+        """One more day's contacts, (m, 2), and their weights, of which a town has none."""
+        remembered = remembered_days(self._movement.town, self._seed)
+        contacts = remembered.get(self._day)
+        if contacts is None:
+            while self._movement.day < self._day:
+                self._movement.move()
+            contacts = self._movement.contacts()
+        if (self._day + 1) * (len(contacts) + PAIRS_PER_ARRAY) < MAX_PAIRS:
+            remembered[self._day] = contacts
+        self._day += 1
+        return contacts.copy(order="K"), None  # a copy, which the caller may change
