@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from betis.support.arrays import Ints, as_array, as_mask
+from betis.support.arrays import Bools, Floats, Ints, as_array, as_mask
 from betis.support.checks import InputError, check_whole
 from betis.support.streams import Stream, generator
 
@@ -16,28 +16,53 @@ def choose(
     seed: int = 1,
     day: int = 0,
 ) -> Ints:
-    """Up to `budget` users, highest `priority` first, from those `eligible`. Both are (users,).
+    """Pick the users with the highest priority. A smaller budget gives the start of the same list.
 
-    A smaller budget gives the start of the same list. The lottery depends on `seed` and `day`.
-    A user with priority minus infinity is never chosen.
+    Args:
+        priority: One number for each user, (users,). Minus infinity means "never".
+        budget: How many users to pick, at most.
+        eligible: True for those who may be picked, (users,). By default everyone.
+        seed: Decides the lottery among users of equal priority.
+        day: Gives another lottery with the same seed.
+
+    Returns:
+        The indices of the chosen users, highest priority first.
     """
     check_whole("budget", budget)
-    values = as_array("priority", priority).astype(float, copy=False)
-    if values.ndim != 1:
-        raise InputError(f"priority must be one number per user, not of shape {values.shape}")
-    allowed = values > -np.inf
+    priority = as_array("priority", priority).astype(float, copy=False)
+    if priority.ndim != 1:
+        raise InputError(f"priority must be one number per user, not of shape {priority.shape}")
+    allowed = priority > -np.inf
     if eligible is not None:
-        allowed &= as_mask("eligible", eligible, () if np.isscalar(eligible) else values.shape)
+        shape = () if np.isscalar(eligible) else priority.shape
+        allowed &= as_mask("eligible", eligible, shape)
     candidates = np.flatnonzero(allowed)
     if budget == 0 or len(candidates) == 0:
         return candidates[:0]
-    values = values[candidates]
-    if budget < len(candidates):  # go on with only those who can make the list
-        last = np.sort(values)[-budget]
-        in_reach = values >= min(last * (1 - 1e-9), last * (1 + 1e-9))
-        candidates, values = candidates[in_reach], values[in_reach]
-    # Equal risks can differ in their last bits, and from one processor to the next.
+
+    candidates = candidates[within_reach(priority[candidates], budget)]
+    rank = ranks(priority[candidates])
+    lots = generator(seed, Stream.TIES, day).random(len(priority))
+    order = np.argsort(rank + lots[candidates])  # a lot is below 1, so it only breaks ties
+    return candidates[order[:budget]]
+
+
+def within_reach(values: Floats, count: int) -> Bools:
+    """Which `values` are among the `count` highest, or nearly tie with one. Saves ranking all."""
+    if count >= len(values):
+        return np.ones(len(values), dtype=bool)
+    lowest_needed = np.sort(values)[-count]
+    a_little_lower = min(lowest_needed * (1 - 1e-9), lowest_needed * (1 + 1e-9))  # of either sign
+    return np.asarray(values >= a_little_lower)
+
+
+def ranks(values: Floats) -> Ints:
+    """0 for the highest of the `values`, 1 for the next, and so on. Equal ones share a rank.
+
+    Only eleven digits count, because risks that should be equal can differ in their last bits,
+    and differently from one processor to the next.
+    """
     mantissa, exponent = np.frexp(values)
-    _, rank = np.unique(-np.ldexp(mantissa.round(11), exponent), return_inverse=True)
-    lottery = generator(seed, Stream.TIES, day).random(len(allowed))[candidates]
-    return candidates[np.argsort(rank + lottery)[:budget]]  # a lot is below 1, so only breaks ties
+    rounded = np.ldexp(mantissa.round(11), exponent)
+    _, rank = np.unique(-rounded, return_inverse=True)
+    return rank

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from betis.choosing import choose
-from betis.filters.posterior import Method, filter_class
-from betis.model import I_A, Model, Report, is_infectious
+from betis.filters.running import Method, start_filter, update_with
+from betis.model import I_A, Model, is_infectious
 from betis.observations import Observations
-from betis.scores import ratio, true_states
+from betis.scores import _testable, ratio, true_states
 from betis.support.arrays import Bools, Floats, Ints, as_indices, as_mask, as_probabilities
 from betis.support.checks import (
     InputError,
@@ -26,34 +26,54 @@ from betis.world.outbreak import Outbreak
 
 
 def expected_tests(risks: Floats) -> Floats:
-    """Entry n - 1: the tests that a pool of the first n users takes, 1 + n Pr[any is positive]."""
+    """How many tests a pool takes on average: 1 + n Pr[any of its n members is positive].
+
+    Args:
+        risks: Each user's probability of being positive, (users,).
+
+    Returns:
+        An array (users,), whose entry n - 1 is for a pool of the first n users.
+    """
     return _expected_tests(as_probabilities("risks", risks))
 
 
 def _expected_tests(risks: Floats) -> Floats:
-    tests = 1 + np.arange(1, len(risks) + 1) * (1 - np.cumprod(1 - risks))
+    """`expected_tests` without the check of `risks`, which would slow down `plan_pools`."""
+    sizes = np.arange(1, len(risks) + 1)
+    p_any_positive = 1 - np.cumprod(1 - risks)
+    tests = 1 + sizes * p_any_positive
     tests[:1] = 1  # a single sample needs no second test
     return np.asarray(tests)
 
 
 def plan_pools(ranked: Ints, risk: Floats, budget: int, max_pool: int = 32) -> list[Ints]:
-    """Cut the `ranked` users into pools, until their expected tests would exceed the `budget`.
+    """Cut a list of users into pools, each of the size that takes the fewest tests per member.
 
-    Each pool has the size that takes the fewest tests per member, given the members' `risk`.
+    Args:
+        ranked: The users to test, most urgent first.
+        risk: Every user's probability of being positive, (users,).
+        budget: Pools are added for as long as their expected tests stay within this.
+        max_pool: The most samples in one pool.
+
+    Returns:
+        The members of each pool.
     """
     check_whole("max_pool", max_pool, 1)
     check_number("budget", budget)
     risk = as_probabilities("risk", risk)
-    ranked = as_indices("ranked", ranked, len(risk))
-    if max_pool == 1:
-        return list(ranked[: int(budget), None])
-    pools, left = [], float(budget)
-    while len(ranked) and left >= 1:
-        tests = _expected_tests(risk[ranked[:max_pool]])
-        tests = tests[tests <= left]
-        size = int(np.argmin(tests / np.arange(1, len(tests) + 1))) + 1
-        pools.append(ranked[:size])
-        ranked, left = ranked[size:], left - tests[size - 1]
+    waiting = as_indices("ranked", ranked, len(risk))
+    if max_pool == 1:  # the loop would give the same, slowly
+        return list(waiting[: int(budget), np.newaxis])
+    pools = []
+    tests_left = float(budget)
+    while len(waiting) and tests_left >= 1:
+        tests = _expected_tests(risk[waiting[:max_pool]])
+        tests = tests[tests <= tests_left]  # larger pools take more, so this cuts off the end
+        tests_per_member = tests / np.arange(1, len(tests) + 1)
+        size = int(np.argmin(tests_per_member)) + 1
+        pools.append(waiting[:size])
+        waiting = waiting[size:]
+        tests_left -= tests[size - 1]
     return pools
 
 
@@ -65,17 +85,27 @@ def run_pools(
     rng: np.random.Generator,
     dilution: float = 0.0,
 ) -> tuple[Ints, int]:
-    """Both stages. Returns rows of (user, result), and the number of tests used.
+    """Test each pool, and then each member of a positive one.
 
-    Each doubling of a pool loses the share `dilution` of the sensitivity. If the budget runs out
-    in the second stage, the last members of positive pools get no result.
+    Args:
+        pools: The members of each pool.
+        infectious: The truth about every user, (users,).
+        budget: The most tests to use. If it runs out in the second stage, the last members of
+            positive pools get no result.
+        model: Gives the sensitivity and specificity of a test.
+        rng: Decides which tests err.
+        dilution: The share of the sensitivity that is lost each time a pool doubles.
+
+    Returns:
+        Rows of (user, result), with 1 for positive, and the number of tests used.
     """
     check_probability("dilution", dilution)
     check_whole("budget", budget)
     check_type("model", model, Model)
     if not hasattr(rng, "random"):
         raise InputError(f"rng must be a generator, such as np.random.default_rng(1), not {rng!r}")
-    infectious, pools = as_mask("infectious", infectious), pools[:budget]
+    infectious = as_mask("infectious", infectious)
+    pools = pools[:budget]
     if not pools:
         return np.empty((0, 2), dtype=int), 0
     members = as_indices("the members of pools", np.concatenate(pools), len(infectious))
@@ -83,27 +113,49 @@ def run_pools(
     if sizes.min() == 0:
         raise InputError("a pool must have at least one member")
 
-    def assay(has_virus: Bools, size: Ints) -> Bools:
-        sensitivity = model.sensitivity * (1 - dilution) ** np.log2(size)
-        return rng.random(len(size)) < np.where(has_virus, sensitivity, 1 - model.specificity)
+    # The first stage. For now, each member has the result of their pool.
+    first_members = sizes.cumsum() - sizes
+    pool_has_virus = np.logical_or.reduceat(infectious[members], first_members)
+    sensitivity = model.sensitivity * (1 - dilution) ** np.log2(sizes)
+    pool_is_positive = _test(pool_has_virus, sensitivity, model.specificity, rng)
+    positive = np.repeat(pool_is_positive, sizes)
 
-    has_virus = np.logical_or.reduceat(infectious[members], sizes.cumsum() - sizes)
-    result = np.repeat(assay(has_virus, sizes), sizes)
-    suspects = np.flatnonzero(result & np.repeat(sizes > 1, sizes))
-    retested, unresolved = np.split(suspects, [budget - len(pools)])
-    result[retested] = assay(infectious[members[retested]], np.ones_like(retested))
-    rows = np.delete(np.column_stack([members, result]), unresolved, axis=0)
-    return rows, len(pools) + len(retested)
+    # The second stage, as far as the budget goes. These arrays hold places in `members`.
+    suspects = np.flatnonzero(positive & np.repeat(sizes > 1, sizes))
+    tests_left = budget - len(pools)
+    retested = suspects[:tests_left]
+    unresolved = suspects[tests_left:]
+    has_virus = infectious[members[retested]]
+    positive[retested] = _test(has_virus, model.sensitivity, model.specificity, rng)
+
+    results = np.column_stack([members, positive])
+    return np.delete(results, unresolved, axis=0), len(pools) + len(retested)
+
+
+def _test(
+    has_virus: Bools, sensitivity: float | Floats, specificity: float, rng: np.random.Generator
+) -> Bools:
+    """Whether an imperfect test is positive, for each sample in `has_virus`, (samples,)."""
+    p_positive = np.where(has_virus, sensitivity, 1 - specificity)
+    return rng.random(len(has_virus)) < p_positive
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Screening:
-    """What daily tests of users without symptoms found."""
+    """What the daily tests of `screen` found.
 
-    asymptomatic: Bools  # (days, users): in I_A
-    found: Bools  # (days, users): in I_A, with a positive result on that day or known before
-    tests: Ints  # (days,): tests used
-    covered: Ints  # (days,): users who got a result
+    Attributes:
+        asymptomatic: Who is in I_A, (days, users).
+        found: Who is in I_A, and tested positive on that day, (days, users). With feedback, an
+            earlier positive counts too, unless it was a false one.
+        tests: How many tests were used, (days,).
+        covered: How many users got a result, (days,).
+    """
+
+    asymptomatic: Bools
+    found: Bools
+    tests: Ints
+    covered: Ints
 
     @property
     def share_of_days(self) -> float:
@@ -130,30 +182,52 @@ def screen(
     feedback: bool = False,
     model: Model | None = None,
 ) -> Screening:
-    """Each day, pool and test the users without symptoms whose risk is highest.
+    """Each day, pool and test the users who are most likely in I_A. Nobody isolates.
 
-    `max_pool=1` gives single tests. With `feedback`, results go to the filter, each as if from a
-    single test, and known cases are not tested again. Nobody isolates. Give the `model` if `seen`
-    was observed with another than the outbreak's.
+    As in Figure 3, only users without symptoms are tested, unless anyone can have a cold.
+
+    Args:
+        outbreak: The truth, which decides the results.
+        seen: What the filter gets. Any tests in it are evidence, but don't count as finds.
+        method: The filter, as for `estimate`.
+        budget: The number of tests a day.
+        max_pool: The most samples in one pool. 1 gives single tests.
+        dilution: The share of the sensitivity that is lost each time a pool doubles.
+        feedback: If true, results go to the filter, each as if from a single test, and those who
+            were positive are not tested again.
+        model: For the filter and the tests' accuracy. By default the outbreak's.
+
+    Returns:
+        Who was found on each day, and how many tests that took.
     """
     check_whole("budget", budget)
     check_whole("max_pool", max_pool, 1)
-    states, model = true_states(outbreak, seen), model or outbreak.model
-    belief = filter_class(method)(model, seen.users, seen.nonuser_contacts)
-    known, positive = np.zeros(seen.users, dtype=bool), np.zeros(states.shape, dtype=bool)
-    tests, covered = np.zeros((2, seen.days), dtype=int)
-    for day, reports in enumerate(seen.reports):
-        belief.update(reports)
-        risk, eligible = belief.risk, (reports == Report.HEALTHY) & ~known
-        ranked = choose(risk, budget * max_pool, eligible, seed=outbreak.seed, day=day)
-        pools = plan_pools(ranked, risk, budget, max_pool)
-        rng = generator(outbreak.seed, Stream.TESTS, day)
+    states = true_states(outbreak, seen)
+    testable = _testable(seen, outbreak)
+    model = model or outbreak.model
+    belief = start_filter(seen, model, method)
+    positive = np.zeros(states.shape, dtype=bool)
+    tests_used = np.zeros(seen.days, dtype=int)
+    covered = np.zeros(seen.days, dtype=int)
+
+    for day in range(seen.days):
+        update_with(belief, seen.reports[day], seen.tests_on(day))
+        priority = belief.probabilities[:, I_A]
+        ranked = choose(priority, budget * max_pool, testable[day], seed=outbreak.seed, day=day)
+        pools = plan_pools(ranked, belief.risk, budget, max_pool)
         infectious = is_infectious(states[day])
-        results, tests[day] = run_pools(pools, infectious, budget, model, rng, dilution)
-        covered[day] = len(results)
-        positive[day, results[results[:, 1] == 1, 0]] = True
+        rng = generator(outbreak.seed, Stream.TESTS, day)
+        results, tests_used[day] = run_pools(pools, infectious, budget, model, rng, dilution)
+        tested, result = results.T
+        positive[day, tested] = result
+        covered[day] = len(tested)
         if feedback:
-            belief.update(tests=results)
-            positive[day] = known = known | positive[day]
+            update_with(belief, None, results)
+            testable[day:, tested[result == 1]] = False
         belief.predict(*seen.met_on(day))
-    return Screening(states == I_A, positive & (states == I_A), tests, covered)
+
+    asymptomatic = states == I_A
+    found = positive & asymptomatic
+    if feedback:  # whoever has been found stays found
+        found = np.logical_or.accumulate(found) & asymptomatic
+    return Screening(asymptomatic, found, tests_used, covered)

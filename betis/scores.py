@@ -1,9 +1,8 @@
 """How good an estimate is. Here the posterior meets the truth.
 
+The scores follow the paper's three figures: counting people, identifying them, and testing them.
 A ratio whose denominator is zero, as in an outbreak without cases, is NaN: not defined.
 """
-
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,92 +12,157 @@ from betis.filters.posterior import Posterior
 from betis.model import I_A, I, Report
 from betis.observations import Observations
 from betis.support.arrays import Bools, Floats, Ints, as_array, as_mask
-from betis.support.checks import InputError, check_columns, check_number, check_type, check_whole
+from betis.support.checks import InputError, check_number, check_type, check_whole
+from betis.support.intervals import (
+    binomial_interval,
+    crossing,
+    first_above,
+    interval,
+    over_seeds,
+    plus_minus,
+    ratio,
+    share_of,
+)
 from betis.world.outbreak import Outbreak
 
-
-def ratio(part: float, whole: float) -> float:
-    return float(part / whole) if whole else float("nan")
+__all__ = [
+    "asymptomatic_users", "binomial_interval", "crossing", "days_above", "error",
+    "estimated_over_true", "first_above", "found_at_random", "found_by_testing", "interval",
+    "log_loss", "over_seeds", "plus_minus", "positives", "ratio", "recall_precision", "share_found",
+    "share_of", "summary", "true_states",
+]  # fmt: skip
 
 
 def true_states(outbreak: Outbreak, view: Observations | Posterior) -> Ints:
-    """The true states, (days, users), of the users in observations or a posterior of `outbreak`."""
+    """The truth about the users alone.
+
+    Args:
+        outbreak: The truth about everyone.
+        view: Observations or a posterior of that outbreak, which say how many users there are.
+
+    Returns:
+        Each user's true `State` on each day, (days, users).
+    """
     check_type("outbreak", outbreak, Outbreak)
-    if not isinstance(view, Observations | Posterior):
+    if isinstance(view, Observations):
+        days, users = view.reports.shape
+    elif isinstance(view, Posterior):
+        days, users, _ = view.probabilities.shape
+    else:
         raise InputError(f"expected Observations or a Posterior, not {type(view).__name__}")
-    days, users = (view.reports if isinstance(view, Observations) else view.probabilities).shape[:2]
     if days != len(outbreak.states) or users > len(outbreak.ids):
         raise InputError(f"{users:,} users over {days} days cannot come from {outbreak}")
     return outbreak.states[:, :users]
 
 
-def _counts(posterior: Posterior, outbreak: Outbreak, state: int) -> tuple[Floats, Ints]:
-    """The estimated and the true number of people in `state`, each (days,)."""
-    check_type("posterior", posterior, Posterior)
-    true_states(outbreak, posterior)
-    return posterior.population_estimate(state, len(outbreak.ids)), outbreak.count(state)
-
-
-def _masks(flagged: Bools, actual: Bools) -> tuple[Bools, Bools]:
-    actual = as_mask("actual", actual)
-    return as_mask("flagged", flagged, actual.shape), actual
+# Counting: Section 3.1 and Figure 1.
 
 
 def estimated_over_true(posterior: Posterior, outbreak: Outbreak, state: int) -> float:
-    """The population estimate over the true count, each summed over the days."""
-    estimated, true = _counts(posterior, outbreak, state)
-    return ratio(estimated.sum(), true.sum())
+    """The estimated number of people in `state` over the true one, each summed over the days.
+
+    So 1 means that `posterior` is right about `outbreak` on the whole, and 2 that it counts double.
+    """
+    estimated = _estimated_count(posterior, outbreak, state)
+    return ratio(estimated.sum(), outbreak.count(state).sum())
 
 
 def error(estimate: Posterior | Floats, outbreak: Outbreak, state: int) -> float:
-    """The daily distance from the true count, as a share of it. From a posterior, or counts."""
+    """How far an estimate of the number of people in a state is off, as a share of the truth.
+
+    Args:
+        estimate: A posterior, or estimated counts for the whole population, (days,).
+        outbreak: The truth.
+        state: The `State` that is counted.
+
+    Returns:
+        The sum of the daily distances from the true count, over the sum of the true counts.
+    """
     check_type("outbreak", outbreak, Outbreak)
     true = outbreak.count(state)
-    counts = _counts(estimate, outbreak, state)[0] if isinstance(estimate, Posterior) else estimate
-    if np.shape(counts) != true.shape:
-        raise InputError(f"estimate must have shape {true.shape}, not {np.shape(counts)}")
-    return ratio(np.abs(counts - true).sum(), true.sum())
+    if isinstance(estimate, Posterior):
+        estimate = _estimated_count(estimate, outbreak, state)
+    if np.shape(estimate) != true.shape:
+        raise InputError(f"estimate must have shape {true.shape}, not {np.shape(estimate)}")
+    return ratio(np.abs(estimate - true).sum(), true.sum())
 
 
 def days_above(posterior: Posterior, outbreak: Outbreak, state: int) -> float:
-    """The share of days on which the population estimate is at or above the true count."""
-    estimated, true = _counts(posterior, outbreak, state)
-    return float(np.mean(estimated >= true - 1e-9))
+    """The share of days on which `posterior` counts at least as many in `state` as there are."""
+    estimated = _estimated_count(posterior, outbreak, state)
+    return float(np.mean(estimated >= outbreak.count(state) - 1e-9))  # allows for rounding
+
+
+def _estimated_count(posterior: Posterior, outbreak: Outbreak, state: int) -> Floats:
+    """How many of the outbreak's people the posterior puts in `state`, shape (days,)."""
+    check_type("posterior", posterior, Posterior)
+    true_states(outbreak, posterior)  # refuses a posterior of another outbreak
+    return posterior.population_estimate(state, population=len(outbreak.ids))
+
+
+# Identifying: Section 3.2 and Figure 2.
 
 
 def positives(flagged: Bools, actual: Bools) -> pd.DataFrame:
-    """Per day: actual cases, true positives and false positives. Both are (days, users)."""
-    flagged, actual = _masks(flagged, actual)
+    """Count the cases, the true positives and the false positives on each day.
+
+    Args:
+        flagged: Whom a method takes for a case, (days, users).
+        actual: Who is one, (days, users).
+
+    Returns:
+        A table with a row for each day, and the columns actual, true and false.
+    """
+    actual = as_mask("actual", actual)
+    flagged = as_mask("flagged", flagged, actual.shape)
     if actual.ndim != 2:
         raise InputError(f"flagged and actual must have shape (days, users), not {actual.shape}")
-    masks = {"actual": actual, "true": flagged & actual, "false": flagged & ~actual}
-    counts = {name: np.count_nonzero(mask, axis=1) for name, mask in masks.items()}
+    counts = {
+        "actual": np.count_nonzero(actual, axis=1),
+        "true": np.count_nonzero(flagged & actual, axis=1),
+        "false": np.count_nonzero(flagged & ~actual, axis=1),
+    }
     return pd.DataFrame(counts).rename_axis("day")
 
 
 def recall_precision(flagged: Bools, actual: Bools) -> dict[str, float]:
-    """The share of cases that are flagged, and the share of flags that are cases."""
-    flagged, actual = _masks(flagged, actual)
+    """How well flags match cases.
+
+    Args:
+        flagged: Whom a method takes for a case, in any shape.
+        actual: Who is one, in the same shape.
+
+    Returns:
+        The "recall", which is the share of cases that are flagged, and the "precision", which is
+        the share of flags that are cases.
+    """
+    actual = as_mask("actual", actual)
+    flagged = as_mask("flagged", flagged, actual.shape)
     hits = (flagged & actual).sum()
     return {"recall": ratio(hits, actual.sum()), "precision": ratio(hits, flagged.sum())}
 
 
-def _testable(seen: Observations, outbreak: Outbreak) -> Bools:
-    """Who may be in I_A, (days, users): those without symptoms, or with colds for anyone, all."""
-    check_type("seen", seen, Observations)
-    true_states(outbreak, seen)
-    return np.asarray((seen.reports == Report.HEALTHY) | (outbreak.colds is not None))
+# Testing: Section 3.2 and Figure 3.
 
 
 def found_by_testing(priority: Floats, seen: Observations, outbreak: Outbreak, budget: int) -> Ints:
-    """Section 3.2: test the users without symptoms who have the highest `priority` (days, users).
+    """Each day, test the users without symptoms whose priority is highest. Section 3.2.
 
-    Entry [k, n - 1] of the result, shape (days, budget), is the number of I_A users that n tests
-    find on day k. Results don't feed back, so a user can be found on several days. If anyone
-    can have a cold, symptoms no longer rule out I_A, and all users can be tested.
+    Results don't feed back, so a user can be found on several days. If anyone can have a cold,
+    symptoms no longer rule out I_A, and all users can be tested.
+
+    Args:
+        priority: Each user's on each day, (days, users). The paper takes Pr[I_A].
+        seen: The observations, whose reports say who has symptoms.
+        outbreak: The truth.
+        budget: The number of tests a day.
+
+    Returns:
+        An array (days, budget). Entry [k, n - 1] is how many users in I_A n tests find on day k.
     """
     check_whole("budget", budget)
-    testable, truth = _testable(seen, outbreak), true_states(outbreak, seen)
+    testable = _testable(seen, outbreak)
+    truth = true_states(outbreak, seen)
     priority = as_array("priority", priority, truth.shape)
     hits = np.zeros((seen.days, budget), dtype=int)
     for day in range(seen.days):
@@ -108,42 +172,78 @@ def found_by_testing(priority: Floats, seen: Observations, outbreak: Outbreak, b
 
 
 def found_at_random(seen: Observations, outbreak: Outbreak, budget: int) -> Floats:
-    """The expected number of I_A users among `budget` drawn by lot from those users, (days,)."""
+    """How many users in I_A one expects to find on each day, (days,), with `budget` random tests.
+
+    The tests are drawn by lot among the same users as in `found_by_testing`.
+    """
     check_number("budget", budget)
     testable = np.count_nonzero(_testable(seen, outbreak), axis=1)
-    chance = np.minimum(budget / np.maximum(testable, 1), 1)
-    return np.asarray(chance * asymptomatic_users(seen, outbreak))
+    p_tested = np.minimum(budget / np.maximum(testable, 1), 1)
+    return np.asarray(p_tested * asymptomatic_users(seen, outbreak))
 
 
 def asymptomatic_users(seen: Observations, outbreak: Outbreak) -> Ints:
-    """The number of users in I_A, shape (days,)."""
+    """How many of the users of `seen` are truly in I_A on each day of `outbreak`, shape (days,)."""
     return np.asarray(np.count_nonzero(true_states(outbreak, seen) == I_A, axis=1))
 
 
 def share_found(
     posterior: Posterior | Floats, seen: Observations, outbreak: Outbreak, budget: int
 ) -> float:
-    """The share of I_A users among the `budget` with the highest Pr[I_A], pooled over the days.
+    """The share of the users in I_A whom `found_by_testing` finds, pooled over the days.
 
-    In place of a `posterior`, any priority (days, users) will do.
+    Args:
+        posterior: Its Pr[I_A] says whom to test. Any priority (days, users) can take its place.
+        seen: The observations, whose reports say who has symptoms.
+        outbreak: The truth.
+        budget: The number of tests a day.
+
+    Returns:
+        The finds of all days, over the number of users in I_A summed over all days.
     """
     priority = posterior.probabilities[:, :, I_A] if isinstance(posterior, Posterior) else posterior
     found = found_by_testing(priority, seen, outbreak, budget)
-    return ratio(found[:, -1:].sum(), asymptomatic_users(seen, outbreak).sum())
+    found_with_all_tests = found[:, -1].sum() if budget else 0
+    return ratio(found_with_all_tests, asymptomatic_users(seen, outbreak).sum())
+
+
+def _testable(seen: Observations, outbreak: Outbreak) -> Bools:
+    """Who may be in I_A, (days, users): those without symptoms, or with colds for anyone, all."""
+    check_type("seen", seen, Observations)
+    true_states(outbreak, seen)  # refuses observations of another outbreak
+    if outbreak.colds is not None:
+        return np.ones(seen.reports.shape, dtype=bool)
+    return np.asarray(seen.reports == Report.HEALTHY)
+
+
+# Beyond the paper: comparing filters.
 
 
 def log_loss(posterior: Posterior, outbreak: Outbreak) -> float:
-    """Minus the natural log of the probability of the true state, per user and day."""
+    """Minus the natural log of the probability that `posterior` gives to the true state.
+
+    It is a mean over all users and days of `outbreak`. Lower is better, and 0 is perfect.
+    """
     check_type("posterior", posterior, Posterior)
-    truth = true_states(outbreak, posterior)[:, :, None]
-    given = np.take_along_axis(posterior.probabilities, truth, axis=2)
-    return float(-np.log(np.maximum(given, 1e-300)).mean())
+    truth = true_states(outbreak, posterior)
+    p_truth = np.take_along_axis(posterior.probabilities, truth[:, :, np.newaxis], axis=2)
+    return float(-np.log(np.maximum(p_truth, 1e-300)).mean())
 
 
 def summary(
     posterior: Posterior, seen: Observations, outbreak: Outbreak, budget: int = 100
 ) -> dict[str, float]:
-    """The measures by which the workbook compares filters. Recall and precision are for I."""
+    """The measures by which the workbook compares filters.
+
+    Args:
+        posterior: What a filter made of `seen`.
+        seen: The observations.
+        outbreak: The truth.
+        budget: The number of tests a day, for `share_found`.
+
+    Returns:
+        Six scores by name. Recall and precision are those of the most likely state being I.
+    """
     return {
         "estimated / true I": estimated_over_true(posterior, outbreak, I),
         "estimated / true I_a": estimated_over_true(posterior, outbreak, I_A),
@@ -151,70 +251,3 @@ def summary(
         "log loss": log_loss(posterior, outbreak),
         **recall_precision(posterior.most_likely() == I, true_states(outbreak, seen) == I),
     }
-
-
-def interval(values: pd.Series) -> tuple[float, float]:
-    """The mean over seeds, and half the width of its 95% Student-t interval. NaN is skipped."""
-    from scipy.special import stdtrit  # slow to import
-
-    values = pd.Series(values)
-    known = as_array(f"the values of {values.name or 'a measure'}", values.dropna()).astype(float)
-    if len(known) < 2:
-        return ratio(known.sum(), len(known)), float("nan")
-    error = known.std(ddof=1) / np.sqrt(len(known))
-    return float(known.mean()), float(stdtrit(len(known) - 1, 0.975) * error)
-
-
-def plus_minus(values: pd.Series, digits: int = 3) -> str:
-    """`interval` as text."""
-    check_whole("digits", digits)
-    mean, half = interval(values)
-    if np.isnan(mean):
-        return "not defined"
-    return f"{mean:,.{digits}f}" + ("" if np.isnan(half) else f" ± {half:,.{digits}f}")
-
-
-def binomial_interval(outcomes: pd.Series) -> tuple[float, float]:
-    """The 95% interval of the share of `outcomes` that are true. Clopper and Pearson's."""
-    from scipy.special import betaincinv  # slow to import
-
-    known = as_mask("outcomes", pd.Series(outcomes).dropna())
-    yes, no = int(known.sum()), int((~known).sum())
-    low = betaincinv(yes, no + 1, 0.025) if yes else 0
-    return float(low), float(betaincinv(yes + 1, no, 0.975) if no else 1)
-
-
-def share_of(outcomes: pd.Series) -> str:
-    """Outcomes that are true or false as text, such as "19 of 20 (75% to 100%)"."""
-    low, high = binomial_interval(outcomes)
-    known = pd.Series(outcomes).dropna()
-    return f"{known.sum():.0f} of {len(known)} ({low:.0%} to {high:.0%})"
-
-
-def first_above(values: pd.Series, limit: float | pd.Series) -> str:
-    """In words: the first label of `values`, a share, at which they exceed the `limit`."""
-    check_type("values", values, pd.Series)
-    excess = (values - limit).dropna()
-    if excess.empty:
-        return "not defined, for lack of cases"
-    beyond = excess.index[excess > 0]
-    return f"first at {beyond[0]:.0%}" if len(beyond) else f"never, up to {excess.index[-1]:.0%}"
-
-
-def crossing(values: pd.Series, limit: float | pd.Series) -> str:
-    """As `first_above`, but where the straight lines between the points cross."""
-    words, excess = first_above(values, limit), (values - limit).dropna()
-    after = int(np.argmax(excess > 0)) if len(excess) else 0
-    if after == 0:
-        return words.replace("first at", "already at")
-    near = excess.iloc[after - 1 : after + 1]
-    return f"at about {np.interp(0, near, near.index):.0%}"
-
-
-def over_seeds(runs: pd.DataFrame, by: str | list[str], digits: int = 3) -> pd.DataFrame:
-    """A sweep as a table of mean ± 95% interval, with a row per value of the columns `by`."""
-    check_columns("runs", runs, "seed")
-    check_columns("runs", runs.iloc[:0].reset_index(allow_duplicates=True), *np.atleast_1d(by))
-    groups = runs.drop(columns="seed").groupby(by, sort=False, observed=True, dropna=False)
-    # With `agg(plus_minus, digits=digits)`, pandas before 3.1 would pool all the columns.
-    return pd.DataFrame(groups.agg(partial(plus_minus, digits=digits)))

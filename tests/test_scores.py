@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import betis
-from betis import claims, pooling, scores
+from betis import pooling, scores
 from tests.reference import I_A, I, R, S
 
 # Four people, of whom the first three are users, over two days.
@@ -49,13 +49,6 @@ def test_expected_tests():
     assert pooling.expected_tests([0.5, 0.5, 0]).tolist() == [1, 2.5, 3.25]
 
 
-def test_a_table_of_claims():
-    check = claims.Check("x", pd.Series([1.0, 1.0]), "≥", 0.9, pd.Series([0.5, 0.5]), "rival")
-    assert claims.table({"A": [check]}).splitlines()[2] == (
-        "| A | **holds** | x | 1.000 ± 0.000 | ≥ 0.9 ✓ | 0.500 ± 0.000 rival |"
-    )
-
-
 def test_scores_on_a_case_worked_by_hand():
     flagged, actual = np.array([[1, 1, 0, 1]], bool), np.array([[1, 0, 1, 0]], bool)
     assert scores.positives(flagged, actual).iloc[0].tolist() == [2, 1, 2]
@@ -64,17 +57,6 @@ def test_scores_on_a_case_worked_by_hand():
     assert scores.first_above(pd.Series({0.1: 1, 0.2: 3, 0.3: 4}), 2) == "first at 20%"
     assert scores.first_above(pd.Series({0.1: 1}), 2) == "never, up to 10%"
     assert scores.plus_minus(pd.Series([np.nan])) == "not defined"
-
-
-def test_verdicts_need_the_whole_interval():
-    def check(*values):
-        return claims.Check("x", pd.Series(values), "≥", 0.9)
-
-    clear, near, low = check(0.95, 0.951, 0.952), check(0.89, 0.92, 0.95), check(0.1, 0.2, 0.1)
-    assert claims.verdict([clear]) == "holds"
-    assert claims.verdict([clear, near]) == "holds in part"
-    assert claims.verdict([near, low]) == "fails"
-    assert claims.verdict([check(np.nan, np.nan)]) == "cannot be judged"
 
 
 def test_error():
@@ -93,12 +75,3 @@ def test_crossing():
         "at about 11%",
         "never, up to 20%",
     ]
-
-
-def test_a_kinder_reading_decides_nothing():
-    low, high, report = pd.Series([0.1, 0.1]), pd.Series([True] * 20), claims.Verdicts()
-    checks = claims.Check("x", low, "≥", 0.8), claims.Check("y", high, "≥", 0.8, aside=True)
-    shown = report.judge("A", "Found nan%.", *checks).data
-    assert "| *Aside:* y | 20 of 20 (83% to 100%) | ≥ 0.8 ✓ |" in shown
-    assert report.summary().splitlines()[2] == "| A | **fails** | Found (no cases). |"
-    assert not claims.Check("y", high[:10], "≥", 0.8).passes

@@ -7,7 +7,7 @@ import pandas as pd
 
 from betis.choosing import choose
 from betis.filters import METHODS
-from betis.filters.posterior import Method, filter_class
+from betis.filters.running import Method, filter_class
 from betis.model import STATE_NAMES, E, Model
 from betis.policies.rules import NAMED, Policy, highest_risk
 from betis.policies.today import NEVER, Today
@@ -21,11 +21,17 @@ from betis.world.town import Town, check_fits
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Intervention:
-    """How an outbreak went under a policy."""
+    """How an outbreak went under a policy.
 
-    states: Ints  # (days, population)
-    tests: Ints  # rows of (day of the sample, user, result)
-    isolated: Ints  # (days,): how many people were in isolation
+    Attributes:
+        states: Each person's `State` on each day, (days, population).
+        tests: Rows of (day of the sample, user, result), with 1 for positive.
+        isolated: How many people were in isolation, (days,).
+    """
+
+    states: Ints
+    tests: Ints
+    isolated: Ints
 
     @property
     def ever_infected(self) -> float:
@@ -33,11 +39,13 @@ class Intervention:
         return float(np.mean(self.states[-1] >= E))
 
     def to_frame(self) -> pd.DataFrame:
-        """Per day: people in each state, tests taken, people in isolation."""
-        counts = {name: (self.states == c).sum(axis=1) for c, name in enumerate(STATE_NAMES)}
-        tests = np.bincount(self.tests[:, 0], minlength=len(self.states))
-        table = pd.DataFrame({**counts, "tests": tests, "isolated": self.isolated})
-        return table.rename_axis("day")
+        """A table with a row per day: people in each state, tests taken, people in isolation."""
+        columns = {}
+        for state, name in enumerate(STATE_NAMES):
+            columns[name] = (self.states == state).sum(axis=1)
+        columns["tests"] = np.bincount(self.tests[:, 0], minlength=len(self.states))
+        columns["isolated"] = self.isolated
+        return pd.DataFrame(columns).rename_axis("day")
 
     def __repr__(self) -> str:
         return (
@@ -60,50 +68,64 @@ def intervene(
     compliance: float = 1.0,
     method: Method = "betis",
 ) -> Intervention:
-    """Each day: reports arrive, `policy` picks `budget` users to test, and positives isolate.
+    """Run an outbreak in which users are tested each day, and those who are positive isolate.
 
-    `policy` is a function (see `betis.policies`), whose `today.risk` comes from the filter
-    `method`, or one of "none", "random", "symptoms", "contacts", "betis" and "pair". Results take
-    `delay` days. Confirmed users, and those waiting for a result, are not tested. Isolation starts
-    when the result arrives, before that day's contacts.
+    Confirmed users, and those waiting for a result, are not tested. Isolation starts when the
+    result arrives, before that day's contacts.
+
+    Args:
+        model: The probabilities of the disease, the reports and the tests.
+        town: Where people meet.
+        policy: Whom to test. A function as in `betis.policies`, or one of "none", "random",
+            "symptoms" and "contacts". The name of a filter, "betis" or "pair", tests those whose
+            risk is highest.
+        budget: The number of tests a day.
+        adoption: The share of people who use the app.
+        days: How many days to run.
+        seed: Decides all that is random.
+        delay: How many days a result takes.
+        isolation_days: For how many days a positive user meets nobody.
+        compliance: The share of users who isolate when told to.
+        method: The filter behind `today.risk`, as for `estimate`. A policy that names a filter
+            takes the place of the default, but not of any other method.
+
+    Returns:
+        The true states, the tests, and the number of people in isolation.
     """
     check_whole("days", days, 1)
     check_whole("delay", delay)
     check_whole("isolation_days", isolation_days)
     check_probability("compliance", compliance)
     check_fits(town, days, bytes_per_person=3)
-    if isinstance(policy, str) or not callable(policy):
-        check_choice("policy", policy, NAMED | METHODS)
-        method, policy = (policy, highest_risk) if policy in METHODS else (method, NAMED[policy])
+    policy, method = policy_and_method(policy, method)
 
     users = count_users(town.population, adoption)
     world = Simulation(model, town, seed=seed)
     today = Today(filter_class(method)(model, users, world.nonuser_contacts(users)))
     complies = generator(seed, Stream.COMPLIANCE).random(users) < compliance
-    sampled_on, released_on = np.full(users, NEVER), np.zeros(town.population, dtype=int)
-    samples: list[Ints] = []
-    states, in_isolation = [], []
-
-    def deliver(results: Ints) -> None:
-        today._receive(results)
-        positives = results[results[:, 1] == 1, 0]
-        released_on[positives[complies[positives]]] = world.day + isolation_days
+    last_sample_on = np.full(users, NEVER)
+    samples: list[Ints] = []  # for each day, rows of (user, result)
+    states = []
+    in_isolation = []
 
     for day in range(days):
         today.past_reports.append(world.reports(users))
         if 0 < delay <= day:
-            deliver(samples[day - delay])
+            today._receive(samples[day - delay])
+
         priority = policy(today)
         if np.shape(priority) != (users,):
             raise InputError(f"a policy must return one priority for each of the {users} users")
-        eligible = ~today.confirmed & (sampled_on <= day - delay)
-        tested = choose(priority, budget, eligible, seed=seed, day=day)
-        sampled_on[tested] = day
+        is_waiting = last_sample_on + delay > day
+        tested = choose(priority, budget, ~today.confirmed & ~is_waiting, seed=seed, day=day)
+        last_sample_on[tested] = day
         samples.append(np.column_stack([tested, world.test(tested)]))
         if delay == 0:
-            deliver(samples[day])
+            today._receive(samples[day])
 
-        isolated = day < released_on
+        released_on = today.confirmed_on + delay + isolation_days
+        isolated = np.zeros(town.population, dtype=bool)
+        isolated[:users] = today.confirmed & complies & (day < released_on)
         today.past_contacts.append(pairs.without(world.user_contacts(users), isolated))
         states.append(world.states)
         in_isolation.append(np.count_nonzero(isolated))
@@ -112,3 +134,14 @@ def intervene(
     sample_days = np.repeat(np.arange(days), [len(rows) for rows in samples])
     tests = np.column_stack([sample_days, np.concatenate(samples)])
     return Intervention(np.array(states), tests, np.array(in_isolation))
+
+
+def policy_and_method(policy: str | Policy, method: Method) -> tuple[Policy, Method]:
+    """The policy as a function, and the filter that it asks, from the arguments of `intervene`."""
+    if callable(policy):
+        return policy, method
+    check_choice("policy", policy, NAMED | METHODS)
+    if policy not in METHODS:
+        return NAMED[policy], method
+    is_default = method == "betis"
+    return highest_risk, policy if is_default else method

@@ -15,64 +15,89 @@ from betis.support.arrays import Bools, Floats
 
 Policy = Callable[[Today], ArrayLike]
 
-TRACED_DAYS = 7
+TRACED_DAYS = 7  # how far back contacts are traced
 LONGEST_SPELL = 14  # days of symptoms that are looked at
+DAYS_TO_SHOW = 3  # from an infection until a test would show it
+ONLY_A_COLD = -100  # a priority below that of any other user
 
 
 def nobody(today: Today) -> Floats:
+    """Test nobody: every user of `today` gets the priority minus infinity, shape (users,)."""
     return np.full(len(today.reports), -np.inf)
 
 
 def at_random(today: Today) -> Floats:
+    """Test by lot: every user of `today` gets the same priority, shape (users,)."""
     return np.zeros(len(today.reports))
+
+
+def has_symptoms(today: Today) -> Bools:
+    """Whose report `today` is anything but healthy, shape (users,)."""
+    return np.asarray(today.reports != Report.HEALTHY.value)
 
 
 def symptom_tally(today: Today) -> Floats:
     """Over a user's present spell of symptoms: days reported as COVID-19, less the other days.
 
-    Users without symptoms get 0. Those who have tested negative in this spell have a cold, and
-    get a tally too low to be tested again.
+    Args:
+        today: The app's records.
+
+    Returns:
+        The tally of each user, (users,). Users without symptoms get 0. Those who have tested
+        negative in this spell have a cold, and get a tally too low to be tested again.
     """
     ill = np.flatnonzero(has_symptoms(today))
-    recent = np.array([reports[ill] for reports in today.past_reports[::-1][:LONGEST_SPELL]])
-    in_spell = np.logical_and.accumulate(recent != Report.HEALTHY.value)  # today first
-    length = in_spell.sum(axis=0)
-    votes = (in_spell * np.where(recent == Report.COVID.value, 1, -1)).sum(axis=0)
-    cleared = today.negative_on[ill] > today.day - length
+    newest_first = today.past_reports[::-1][:LONGEST_SPELL]
+    recent = np.array([reports[ill] for reports in newest_first])  # (days ago, ill users)
+    in_spell = np.logical_and.accumulate(recent != Report.HEALTHY.value)
+    spell_length = in_spell.sum(axis=0)
+    covid_days = (in_spell & (recent == Report.COVID.value)).sum(axis=0)
+    other_days = spell_length - covid_days
+    lead = covid_days - other_days - 0.01 * spell_length  # newer spells win ties
+
+    negative_in_spell = today.negative_on[ill] > today.day - spell_length
     tally = np.zeros(len(today.reports))
-    tally[ill] = np.where(cleared, -100, votes - 0.01 * length)  # newer spells win ties
+    tally[ill] = np.where(negative_in_spell, ONLY_A_COLD, lead)
     return tally
 
 
-def has_symptoms(today: Today) -> Bools:
-    return np.asarray(today.reports != Report.HEALTHY.value)
-
-
 def symptoms_first(today: Today) -> Floats:
-    """Users with symptoms, by their `symptom_tally`; then everyone else."""
-    return np.where(has_symptoms(today), symptom_tally(today), -LONGEST_SPELL - 1)
+    """Test users with symptoms by their `symptom_tally`, then the others. Shape (users,)."""
+    below_any_spell = -LONGEST_SPELL - 1
+    return np.where(has_symptoms(today), symptom_tally(today), below_any_spell)
 
 
 def contact_tracing(today: Today) -> Floats:
-    """The symptom tally, raised by the count of recent contacts with confirmed cases.
+    """Test by the `symptom_tally`, raised for recent contacts with confirmed cases.
 
     A contact counts from three days before the case's sample. It counts for less as it ages, and
     once the user has tested negative late enough for an infection to have shown.
+
+    Args:
+        today: The app's records.
+
+    Returns:
+        The priority of each user, (users,).
     """
-    exposure, confirmed = np.zeros(len(today.reports)), today.confirmed
+    confirmed = today.confirmed
+    exposure = np.zeros(len(today.reports))
     for days_ago in range(1, TRACED_DAYS + 1):
         day = today.day - days_ago
-        met = today.contacts_with(confirmed & (today.confirmed_on <= day + 3), days_ago)
-        traced = np.flatnonzero(met > 0)
-        weight = np.where(today.negative_on[traced] >= day + 3, 0.2, 1) * 0.9**days_ago
-        exposure[traced] += met[traced] * weight
-    # An exposed user without symptoms comes before a day's cold, and after a report of COVID-19.
+        cases = confirmed & (today.confirmed_on <= day + DAYS_TO_SHOW)
+        cases_met = today.contacts_with(cases, days_ago)
+        traced = np.flatnonzero(cases_met > 0)
+        negative_since = today.negative_on[traced] >= day + DAYS_TO_SHOW
+        weight = np.where(negative_since, 0.2, 1) * 0.9**days_ago
+        exposure[traced] += cases_met[traced] * weight
+
+    # Without symptoms, exposure takes a user from -1.5 up to 0. That is above one day's report of
+    # a cold, whose tally is -1, and below one of COVID-19, whose tally is 1.
     tally = np.where(has_symptoms(today), symptom_tally(today), -1.5)
     return np.asarray(tally + 1.5 * np.minimum(exposure, 1))
 
 
 def highest_risk(today: Today) -> Floats:
-    """Those most likely to be infectious, according to the filter."""
+    """Test those whom the filter of `today` takes to be most likely infectious. Shape (users,)."""
     return today.risk
 
 

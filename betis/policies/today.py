@@ -5,21 +5,26 @@ from copy import deepcopy
 import numpy as np
 
 from betis.filters.base import Filter
+from betis.filters.running import update_with
 from betis.support import pairs
 from betis.support.arrays import Bools, Floats, Ints, as_mask
 from betis.support.checks import check_whole
 
-NEVER = -(10**6)  # the day of something that has not happened
+NEVER = -(10**6)  # the day of something that has not happened: earlier than any other
 
 
 class Today:
-    """The app's records on the morning of `day`, once the reports are in. Arrays are (users,).
+    """The app's records on the morning of a day, once the reports are in. `intervene` keeps them.
 
-    reports         today's reports
-    past_reports    the reports of each day, today's last
-    past_contacts   the contacts of each earlier day, (m, 2)
-    confirmed_on    the day on which a user's positive sample was taken, or long ago (negative)
-    negative_on     the same for their latest negative sample
+    Args:
+        belief: A filter on day 0, which has seen nothing yet.
+
+    Attributes:
+        past_reports: The reports of each day, (users,), with today's last.
+        past_contacts: The contacts of each earlier day, (m, 2).
+        confirmed_on: The day on which each user's positive sample was taken, (users,). It is far
+            below zero if there is none.
+        negative_on: The same for their latest negative sample.
     """
 
     def __init__(self, belief: Filter) -> None:
@@ -28,32 +33,44 @@ class Today:
         self.confirmed_on = np.full(belief.users, NEVER)
         self.negative_on = np.full(belief.users, NEVER)
         self._results: list[Ints] = []  # by the day of the sample: rows of (user, result)
-        self._settled, self._started = belief, False
+        self._settled = belief  # it only goes past a day once that day's results are in
+        self._has_first_reports = False
 
     @property
     def day(self) -> int:
+        """Today, counted from 0."""
         return len(self.past_reports) - 1
 
     @property
     def reports(self) -> Ints:
+        """Each user's `Report` of today, shape (users,)."""
         return self.past_reports[-1]
 
     @property
     def confirmed(self) -> Bools:
+        """Who has had a positive result, shape (users,)."""
         return self.confirmed_on >= 0
 
     @property
     def risk(self) -> Floats:
-        """The filter's Pr[I] + Pr[I_A]. The filter only runs for a policy that asks."""
-        return self._filter().risk
+        """The filter's Pr[I] + Pr[I_A], shape (users,). It only runs for a policy that asks."""
+        return self._filter_of_today().risk
 
     @property
     def probabilities(self) -> Floats:
         """The filter's belief, shape (users, 6)."""
-        return self._filter().probabilities
+        return self._filter_of_today().probabilities
 
     def contacts_with(self, marked: Bools, days_ago: int = 1) -> Ints:
-        """How many of the `marked` users each user met, that many days ago."""
+        """Count each user's contacts with certain others, on one earlier day.
+
+        Args:
+            marked: True for the users to count, (users,).
+            days_ago: Which day: 1 is yesterday. Today's contacts are not known yet.
+
+        Returns:
+            How many of the marked each user met, (users,). Zeros for a day without records.
+        """
         marked = as_mask("marked", marked, self.confirmed_on.shape)
         check_whole("days_ago", days_ago)
         if not 1 <= days_ago <= self.day:
@@ -61,23 +78,35 @@ class Today:
         return pairs.count_contacts(self.past_contacts[-days_ago], marked)
 
     def _receive(self, results: Ints) -> None:
-        """The results of the oldest samples still out, as rows of (user, result)."""
-        users, positive = results[:, 0], results[:, 1] == 1
-        self.confirmed_on[users[positive]] = self.negative_on[users[~positive]] = len(self._results)
+        """Record rows of (user, result). They come once for each day's samples, in order."""
+        day_of_sample = len(self._results)
+        users, result = results.T
+        self.confirmed_on[users[result == 1]] = day_of_sample
+        self.negative_on[users[result == 0]] = day_of_sample
         self._results.append(results)
 
-    def _filter(self) -> Filter:
-        """A late result is evidence about the day of its sample. So one filter waits at the first
-        day whose results are out, and a copy of it runs on from there without them."""
-        belief = self._settled
-        if not self._started:
-            belief.update(self.past_reports[0])
-            self._started = True
-        for day in range(belief.day, self.day):
-            if day < len(self._results):
-                belief.update(tests=self._results[day])
-            elif belief is self._settled:
-                belief = deepcopy(belief)
-            belief.predict(self.past_contacts[day])
-            belief.update(self.past_reports[day + 1])
-        return belief
+    def _filter_of_today(self) -> Filter:
+        """A filter that has seen all the records so far.
+
+        A late result is evidence about the day of its sample. So the settled filter waits at the
+        first day whose results have not come, and a copy of it runs on from there without them.
+        """
+        settled = self._settled
+        if not self._has_first_reports:
+            settled.update(self.past_reports[0])
+            self._has_first_reports = True
+        for day in range(settled.day, min(len(self._results), self.day)):
+            update_with(settled, None, self._results[day])
+            self._go_past(day, settled)
+        if settled.day == self.day:
+            return settled
+
+        running_ahead = deepcopy(settled)
+        for day in range(settled.day, self.day):
+            self._go_past(day, running_ahead)
+        return running_ahead
+
+    def _go_past(self, day: int, belief: Filter) -> None:
+        """Step a filter on with the recorded contacts of `day`, and the reports of the next."""
+        belief.predict(self.past_contacts[day])
+        belief.update(self.past_reports[day + 1])

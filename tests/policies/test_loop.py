@@ -84,3 +84,24 @@ def test_informed_policies_beat_chance(policy):
 def test_a_policy_of_the_wrong_shape_is_named():
     with pytest.raises(betis.InputError, match="one priority for each of the 1200 users"):
         run(lambda today: [1, 2, 3])
+
+
+def test_a_method_counts_also_beside_a_named_policy():
+    pair = run("pair", days=15).tests
+    assert np.array_equal(run("betis", days=15, method="pair").tests, pair)
+    assert not np.array_equal(run("betis", days=15).tests, pair)
+    for policy in policies.NAMED:
+        with pytest.raises(betis.InputError, match="method must be one of"):
+            run(policy, method="piar")
+
+
+def test_contact_tracing_ranks_by_contacts_with_confirmed_cases():
+    today = betis.Today(betis.BetisFilter(MODEL, 6))
+    today.past_reports = [np.zeros(6, dtype=int)] * 6
+    today.past_contacts = [np.empty((0, 2), dtype=int)] * 5
+    today.past_contacts[4] = np.array([(0, 1), (4, 5)])
+    today.past_contacts[1] = np.array([(0, 2), (0, 3)])
+    today.confirmed_on[0] = 4
+    today.negative_on[3] = 4
+    _, yesterday, earlier, cleared, stranger, other = policies.contact_tracing(today)
+    assert yesterday > earlier > cleared > stranger == other
