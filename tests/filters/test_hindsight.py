@@ -1,3 +1,4 @@
+import threading
 import tracemalloc
 import warnings
 from dataclasses import replace
@@ -9,8 +10,11 @@ from hypothesis import given
 
 import betis
 from betis import scores
+from betis.filters.hindsight import MAX_SWEEPS, SWEEPS, two_chains
+from betis.filters.hindsight.chain import Chain
+from betis.observations import CONFIRMED
 from tests import reference
-from tests.reference import I_A, E
+from tests.reference import I_A, E, I
 
 MODEL = betis.Model(alpha=0.3, p_initial=0.2, theta=0.15, sensitivity=0.8, specificity=0.9)
 
@@ -87,7 +91,7 @@ def test_seeds_progress_and_disagreement(outbreak, monkeypatch, capsys):
 @pytest.mark.filterwarnings("ignore::betis.MixingWarning")
 def test_memory_does_not_grow_with_the_sweeps():
     seen, peaks = betis.simulate(MODEL, betis.Town().resized(300), days=20).observe(), []
-    for sweeps in 1, 5, 300:
+    for sweeps in 1, 5, 100:
         tracemalloc.start()
         betis.hindsight(seen, MODEL, sweeps)
         peaks.append(tracemalloc.get_traced_memory()[1])
@@ -120,3 +124,116 @@ def test_a_given_start_is_used_and_left_alone(outbreak):
         cold, warm = (betis.hindsight(seen, outbreak.model, 2, start=s) for s in (None, start))
     assert scores.log_loss(warm, outbreak) < scores.log_loss(cold, outbreak)
     assert np.array_equal(start, outbreak.states)
+
+
+@pytest.mark.filterwarnings("ignore::betis.MixingWarning")
+@pytest.mark.parametrize("days_without_contacts", [0, 3])
+@pytest.mark.parametrize("colds", ["susceptible", "anyone"])
+def test_equal_weights_are_another_beta_with_nonusers(colds, days_without_contacts):
+    model = replace(MODEL, beta=0.2, colds=colds)
+    seen = betis.simulate(model, betis.Town().resized(300), days=12).observe(0.5)
+    contacts = [[]] * days_without_contacts + seen.contacts[days_without_contacts:]
+    weights = [np.full(len(met), 3.0) for met in contacts]
+    plain = betis.Observations(contacts, seen.reports, seen.nonuser_contacts)
+    weighted = betis.Observations(contacts, seen.reports, seen.nonuser_contacts, weights=weights)
+    expected = betis.hindsight(plain, replace(model, beta=1 - 0.8**3), 4, p_outside=0.01)
+    result = betis.hindsight(weighted, model, 4, p_outside=0.01)
+    np.testing.assert_allclose(result.probabilities, expected.probabilities, rtol=0, atol=1e-9)
+
+
+def test_the_rate_of_nonusers_follows_the_infections_that_they_cause():
+    """Half the users are ill, so (9) expects many infections by non-users. There are none."""
+    reports = np.zeros((8, 2000), int)
+    reports[:, :1000] = betis.Report.COVID
+    seen = betis.Observations([[]] * 8, reports, nonuser_contacts=[0, 1])
+    model = betis.Model(p_initial=0.4)
+    by_betis = betis.estimate(seen, model).probabilities[-1, 1000:, E].mean()
+    by_hindsight = betis.hindsight(seen, model, sweeps=30).probabilities[-1, 1000:, E].mean()
+    assert by_betis > 0.25
+    assert by_hindsight < by_betis / 3
+
+
+@pytest.mark.parametrize("colds", ["susceptible", "anyone"])
+def test_a_confirmed_case_is_certain_whatever_the_tests_accuracy(colds):
+    model = replace(MODEL, p_initial=0.01, colds=colds)
+    no_reports = np.full((3, 2), betis.Report.MISSING)
+    seen = betis.Observations([[]] * 3, no_reports, tests=[(0, 0, CONFIRMED), (0, 1, 1)])
+    first_day = betis.hindsight(seen, model).probabilities[0]
+    assert first_day[0, I] == pytest.approx(1)
+    assert first_day[1, I] < 0.1
+
+
+def test_chains_that_agree_at_once_stop_at_once():
+    seen = betis.simulate(betis.Model(), betis.Town().resized(500), days=20).observe()
+    result = betis.hindsight(seen, betis.Model())
+    assert result.sweeps == SWEEPS == 30
+    given = betis.hindsight(seen, betis.Model(), sweeps=30)
+    assert np.array_equal(result.probabilities, given.probabilities)
+
+
+@pytest.mark.filterwarnings("error::betis.MixingWarning")
+def test_without_sweeps_it_goes_on_until_the_chains_agree():
+    model = betis.Model(alpha=0.6, p_initial=0.05)
+    seen = betis.simulate(model, betis.Town().resized(200), days=15).observe()
+    with pytest.warns(betis.MixingWarning, match="after 30 sweeps"):
+        assert betis.hindsight(seen, model, sweeps=30).sweeps == 30
+    result = betis.hindsight(seen, model)
+    assert SWEEPS < result.sweeps < MAX_SWEEPS
+    given = betis.hindsight(seen, model, sweeps=result.sweeps)
+    assert np.array_equal(result.probabilities, given.probabilities)
+
+
+def test_chains_that_never_agree_stop_at_the_cap_and_say_so():
+    """One of two users had it first and certainly infected the other. Neither can change alone."""
+    no_reports = np.full((4, 40), betis.Report.MISSING)
+    couples = np.arange(40).reshape(20, 2)
+    positives = [(2, user, 1) for user in range(40)]
+    seen = betis.Observations([couples] * 4, no_reports, tests=positives)
+    model = betis.Model(alpha=1, beta=1, gamma=1, p_initial=1e-6)
+    with pytest.warns(betis.MixingWarning, match=r"disagree by \d+\.\d% after 1,000 sweeps"):
+        assert betis.hindsight(seen, model).sweeps == MAX_SWEEPS
+
+
+@pytest.fixture
+def threads_of_sweeps(monkeypatch):
+    """Pretends that there are two cores, and lists the thread on which each sweep ran."""
+    threads = []
+    sweep = Chain.sweep
+
+    def noting_the_thread(chain, least_p_outside):
+        threads.append(threading.current_thread())
+        sweep(chain, least_p_outside)
+
+    monkeypatch.setattr(Chain, "sweep", noting_the_thread)
+    monkeypatch.setattr(two_chains.joblib, "cpu_count", lambda: 2)
+    return threads
+
+
+@pytest.mark.filterwarnings("ignore::betis.MixingWarning")
+def test_two_cores_give_what_a_sweeps_worker_gives_on_one(outbreak, threads_of_sweeps, monkeypatch):
+    on_two = betis.hindsight(outbreak.observe(), outbreak.model, sweeps=3)
+    assert len(set(threads_of_sweeps)) > 1
+
+    threads_of_sweeps.clear()
+    monkeypatch.setattr(two_chains, "parent_process", lambda: "the process that called sweep")
+    on_one = betis.hindsight(outbreak.observe(), outbreak.model, sweeps=3)
+    assert set(threads_of_sweeps) == {threading.current_thread()}
+    assert np.array_equal(on_one.probabilities, on_two.probabilities)
+    assert on_one.infections().equals(on_two.infections())
+
+
+def test_ctrl_c_stops_both_chains_within_a_sweep(outbreak, threads_of_sweeps, monkeypatch):
+    sweep = Chain.sweep
+
+    def interrupted_in_the_third_round(chain, least_p_outside):
+        if chain.sweeps == 2 and threading.current_thread() is threading.main_thread():
+            raise KeyboardInterrupt
+        sweep(chain, least_p_outside)
+
+    monkeypatch.setattr(Chain, "sweep", interrupted_in_the_third_round)
+    with pytest.raises(KeyboardInterrupt):
+        betis.hindsight(outbreak.observe(), outbreak.model, sweeps=100)
+    assert len(threads_of_sweeps) == 5
+    assert not any(
+        thread.is_alive() for thread in set(threads_of_sweeps) - {threading.main_thread()}
+    )

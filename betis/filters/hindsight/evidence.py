@@ -5,75 +5,161 @@ from typing import NamedTuple
 import numpy as np
 
 from betis.filters.colds import first_colds
-from betis.model import S_FA, SUSCEPTIBLE, E, I, Model, R, is_infectious
+from betis.filters.inputs import result_likelihood
+from betis.model import I_A, S_FA, SUSCEPTIBLE, E, I, Model, R, S, is_infectious
 from betis.observations import Observations
 from betis.support.arrays import Bools, Floats, Ints
 
 UNLIKELY = 1e-30  # stands in for an impossible observation, so that some history always remains
 
+# Where anyone can catch a cold, a user has ten states: the six, then E, I, I_A and R with a cold.
+SIX_STATES = [S, S_FA, E, I, I_A, R]
+TEN_STATES = [*SIX_STATES, E, I, I_A, R]
+TEN_STATES_REPORT_AS = [*SIX_STATES, S_FA, I, S_FA, S_FA]
+E_WITH_A_COLD = 6
 
-class Steps(NamedTuple):
-    """One user's Markov chain. Its n states are the six or, with colds for anyone, ten."""
 
-    kind: tuple[int, ...]  # which of the six. As a tuple, it lets Numba unroll the loops over n
-    infectious: Bools  # (n,)
-    start: Floats  # (users, n)
-    spared: Floats  # (n, n): Pr[tomorrow's state | today's] if no contact passes the infection on
-    infected: Floats  # (2, n): the same for S and S_FA if one does
-    likelihood: Floats  # (kinds of evidence, n)
-    evidence: Ints  # (users, days): which kind, a report together with that day's tests
+class UserModel(NamedTuple):
+    """Each user on their own, as a hidden Markov model with n states: six, or ten with colds.
+
+    Attributes:
+        paper_state: Which of the paper's six each state is. Being a tuple, it fixes n when Numba
+            compiles, which makes the loops over the states quicker.
+        infectious: Whether each state is infectious, (n,).
+        prior: Each user's probabilities on day 0, (users, n).
+        transitions_if_not_infected: Pr[tomorrow's state | today's] if nobody passes the
+            infection on, (n, n).
+        transitions_if_infected: The same from S and from S_FA if somebody does, (2, n).
+        likelihood: Pr[a day's report and tests | state], (rows, n).
+        likelihood_row: The row that holds for each user and day, (users, days).
+    """
+
+    paper_state: tuple[int, ...]
+    infectious: Bools
+    prior: Floats
+    transitions_if_not_infected: Floats
+    transitions_if_infected: Floats
+    likelihood: Floats
+    likelihood_row: Ints
 
 
 class Contacts(NamedTuple):
-    """Each contact from both sides. User i's on day k start at `first[i * days + k]`."""
+    """Every contact, listed once for each of its two users, sorted by user and then by day.
+
+    Attributes:
+        first: Where the entries of user i on day k begin: at `first[i * days + k]`. They end
+            where the next begin.
+        other: Whom the user met, (entries,).
+        p_no_transmission: Pr[this contact would not pass an infection on], (entries,).
+    """
 
     first: Ints
     other: Ints
-    spares: Floats  # Pr[this contact would not pass an infection on]
+    p_no_transmission: Floats
 
 
-class Tally(NamedTuple):
-    """Sums over the sweeps. They hold conditional probabilities, which vary less than draws do."""
-
-    states: Floats  # (users, days, 6)
-    sources: Floats  # per entry of `Contacts`: that contact infected the user
-    outside: Floats  # (users,): nobody in the data did
-
-
-def steps_of(seen: Observations, model: Model, prior: Floats) -> Steps:
-    """`prior` has shape (users, 6)."""
-    kind, feels, spared = np.arange(6), np.arange(6), model.transitions()
-    start, infected = prior, np.eye(6)[[E, E]]
-    if model.colds == "anyone":  # states 6 to 9 are E, I, I_A and R with a cold
-        kind, feels = np.r_[kind, E : R + 1], np.r_[feels, S_FA, I, S_FA, S_FA]
-        cold, spared = spared[SUSCEPTIBLE, SUSCEPTIBLE], np.pad(spared, (0, 4))
-        spared[E:, E:] = np.kron(cold, model.transitions()[E:, E:])
-        infected = np.zeros((2, 10))
-        infected[:, [E, 6]] = cold
-        given = first_colds(prior.T).T[:, E:]
-        start = np.hstack([prior[:, :E], prior[:, E:] * (1 - given), prior[:, E:] * given])
-    # A report and the numbers of negative and of positive tests, as the digits of one number.
-    base, (day, user, result) = len(seen.tests) + 4, seen.tests.T
-    digits = seen.reports.T.astype(np.int64)
-    np.add.at(digits, (user, day), base ** (result + 1))
-    found, evidence = np.unique(digits, return_inverse=True)
-    negative, positive = np.maximum(model.test_likelihood()[kind].T, UNLIKELY)
-    likelihood = np.maximum(model.report_likelihood()[feels].T, UNLIKELY)[found % base]
-    likelihood *= (
-        negative ** (found // base % base)[:, None] * positive ** (found // base**2)[:, None]
+def user_model(seen: Observations, model: Model, prior: Floats) -> UserModel:
+    """Lay out `model`, the reports and tests of `seen`, and the `prior`, (users, 6)."""
+    if model.colds == "anyone":
+        states = TEN_STATES
+        likelihood, rows = likelihood_table(seen, model, states, TEN_STATES_REPORT_AS)
+        if_not_infected, if_infected = transitions_with_colds(model)
+        prior = prior_with_colds(prior)
+    else:
+        states = SIX_STATES
+        likelihood, rows = likelihood_table(seen, model, states, SIX_STATES)
+        if_not_infected = model.transitions()
+        if_infected = np.zeros((2, 6))
+        if_infected[:, E] = 1
+    return UserModel(
+        paper_state=tuple(states),
+        infectious=is_infectious(np.array(states)),
+        prior=np.array(prior, order="C"),
+        transitions_if_not_infected=if_not_infected,
+        transitions_if_infected=if_infected,
+        likelihood=likelihood,
+        likelihood_row=rows,
     )
-    which = evidence.reshape(digits.shape).astype(np.uint32)
-    start, likelihood = np.ascontiguousarray(start), np.maximum(likelihood, UNLIKELY**3)
-    return Steps(tuple(kind), is_infectious(kind), start, spared, infected, likelihood, which)
 
 
-def contacts_of(seen: Observations, model: Model) -> Contacts:
-    met, counts = np.concatenate(seen.contacts), [len(day) for day in seen.contacts]
-    weights = np.ones(len(met)) if seen.weights is None else np.concatenate(seen.weights)
-    slots = (
-        met.astype(np.int64) * seen.days + np.repeat(np.arange(seen.days), counts)[:, None]
-    ).ravel()
-    order = np.argsort(slots, kind="stable")
-    first = np.r_[0, np.bincount(slots, minlength=seen.reports.size).cumsum()]
-    spares = np.maximum((1 - model.beta) ** weights, 1e-9)  # a certain infection would freeze
-    return Contacts(first, met[:, ::-1].ravel()[order].astype(np.uint32), spares[order // 2])
+def transitions_with_colds(model: Model) -> tuple[Floats, Floats]:
+    """The transitions among the ten states: if not infected, (10, 10), and if infected, (2, 10).
+
+    A cold starts and ends as it does between S and S_FA, whatever the infection does meanwhile.
+    """
+    transitions = model.transitions()
+    of_the_cold = transitions[SUSCEPTIBLE, SUSCEPTIBLE]
+    of_the_infection = transitions[E:, E:]
+
+    if_not_infected = np.zeros((10, 10))
+    if_not_infected[SUSCEPTIBLE, SUSCEPTIBLE] = of_the_cold
+    if_not_infected[E:, E:] = np.kron(of_the_cold, of_the_infection)
+
+    if_infected = np.zeros((2, 10))
+    if_infected[:, [E, E_WITH_A_COLD]] = of_the_cold
+    return if_not_infected, if_infected
+
+
+def prior_with_colds(prior: Floats) -> Floats:
+    """From a prior over the six states, (users, 6), to one over the ten, (users, 10)."""
+    p_cold = first_colds(prior.T).T[:, E:]
+    infected = prior[:, E:]
+    return np.hstack([prior[:, SUSCEPTIBLE], infected * (1 - p_cold), infected * p_cold])
+
+
+def likelihood_table(
+    seen: Observations, model: Model, states: list[int], report_as: list[int]
+) -> tuple[Floats, Ints]:
+    """A table of Pr[a day's report and tests | state], and each user's row of it on each day.
+
+    The table has a row for each kind of report, and then one for each day on which a user was
+    tested. Most days have no test, so this is far smaller than a row for every user and day.
+
+    Args:
+        seen: The reports and tests.
+        model: Their accuracy.
+        states: For each of n states, the paper's state whose test results it has.
+        report_as: For each, the paper's state whose reports it has.
+
+    Returns:
+        The table, (rows, n), and the rows, (users, days).
+    """
+    of_report = np.maximum(model.report_likelihood()[report_as].T, UNLIKELY)
+    of_result = np.maximum(result_likelihood(model)[states].T, UNLIKELY)
+    rows = seen.reports.T.astype(np.uint32, order="C")
+
+    day, user, result = seen.tests.T
+    positions = np.ravel_multi_index((user, day), rows.shape)
+    tested, which_tested = np.unique(positions, return_inverse=True)
+    of_tested_day = of_report[rows.flat[tested]]
+    np.multiply.at(of_tested_day, which_tested, of_result[result])
+    rows.flat[tested] = len(of_report) + np.arange(len(tested))
+
+    table = np.vstack([of_report, of_tested_day])
+    return np.maximum(table, UNLIKELY**3, order="C"), rows  # many tests could underflow to zero
+
+
+def contacts_by_user(seen: Observations, model: Model) -> Contacts:
+    """Sort the contacts of `seen` so that those of one user on one day lie together."""
+    pairs = np.concatenate(seen.contacts)
+    day = np.repeat(np.arange(seen.days), [len(met) for met in seen.contacts])
+    weights = np.ones(len(pairs)) if seen.weights is None else np.concatenate(seen.weights)
+    # If an infection were certain, neither of the two users could be redrawn without the other.
+    p_no_transmission = np.maximum((1 - model.beta) ** weights, 1e-9)
+
+    # Pair p gives entries 2p and 2p + 1, one for each of its users.
+    user_day = (pairs.astype(np.int64) * seen.days + day[:, None]).ravel()
+    other = pairs[:, ::-1].ravel().astype(np.uint32)
+    order = np.argsort(user_day, kind="stable")
+    entries = np.bincount(user_day, minlength=seen.users * seen.days)
+    first = np.concatenate([[0], entries.cumsum()])
+    return Contacts(first, other[order], p_no_transmission[order // 2])
+
+
+def count_impossible(users: UserModel, histories: Ints) -> int:
+    """On how many user-days the `histories`, (users, days), contradict the report or a test."""
+    best_likelihood = np.empty((6, len(users.likelihood)))
+    for state in SIX_STATES:
+        with_or_without_cold = np.equal(users.paper_state, state)
+        best_likelihood[state] = users.likelihood[:, with_or_without_cold].max(axis=1)
+    return int(np.count_nonzero(best_likelihood[histories, users.likelihood_row] <= UNLIKELY))

@@ -1,28 +1,30 @@
-"""Run two chains from opposite starts, compare them, and average."""
+"""The function `hindsight`, and what it returns."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from betis.filters.base import ImpossibleReportWarning
-from betis.filters.betis import BetisFilter
-from betis.filters.hindsight.chain import run_chain
-from betis.filters.hindsight.evidence import UNLIKELY, Contacts, Steps, Tally, contacts_of, steps_of
+from betis.filters.hindsight.chain import Chain, Problem
+from betis.filters.hindsight.evidence import contacts_by_user, count_impossible, user_model
+from betis.filters.hindsight.first_guess import first_guess
+from betis.filters.hindsight.tally import likely_sources, mean_of
+from betis.filters.hindsight.two_chains import disagreement, run_chains
 from betis.filters.posterior import Posterior
-from betis.model import I_A, E, I, Model
+from betis.model import E, Model, S
 from betis.observations import Observations
 from betis.support.arrays import Floats, Ints, as_array, as_indices
 from betis.support.checks import check_probability, check_type, check_whole
 from betis.support.machine import check_memory
-from betis.support.streams import Stream, generator
-from betis.support.sweeps import progress_bar
 
-SWEEPS = 30
-DISAGREEMENT = 0.075  # chains that differ by more get a warning
+SWEEPS = 30  # of the first attempt, where the caller names no number
+MAX_SWEEPS = 1000  # of the last
+DISAGREEMENT = 0.075  # chains that differ by no more than this agree
 
 
 class MixingWarning(UserWarning):
@@ -31,11 +33,19 @@ class MixingWarning(UserWarning):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Hindsight(Posterior):
-    """A `Posterior` in which every day has seen all the data. It has no `log_likelihood`."""
+    """A `Posterior` in which every day has seen all the data. Its `log_likelihood` is NaN.
 
-    source: Ints  # (users,): the user who most likely infected each, or -1 for outside the data
-    p_source: Floats  # (users,): the probability of that source, if the user was infected at all
-    disagreement: float  # between the chains on who is in E or I_A: from 0, none, to 1
+    Attributes:
+        source: The user who most likely infected each, or -1 for nobody in the data, (users,).
+        p_source: The probability of that source, if the user was infected at all, (users,).
+        disagreement: How far the two chains differ on who is in E or I_A: from 0 to 1.
+        sweeps: How many sweeps each chain averaged. None in a result of an earlier release.
+    """
+
+    source: Ints
+    p_source: Floats
+    disagreement: float
+    sweeps: int | None = None
 
     @cached_property
     def p_infected(self) -> Floats:
@@ -44,101 +54,125 @@ class Hindsight(Posterior):
 
     @cached_property
     def day(self) -> Ints:
-        """The most likely first day in E, (users,). 0 stands for that day or earlier."""
-        by_then = self.probabilities[:, :, E:].sum(axis=2)
-        return np.asarray(np.diff(by_then, axis=0, prepend=0).round(12).argmax(axis=0))
+        """The most likely first day in E, shape (users,). 0 stands for that day or earlier."""
+        infected_by_then = self.probabilities[:, :, E:].sum(axis=2)
+        infected_that_day = np.diff(infected_by_then, axis=0, prepend=0)
+        return np.asarray(infected_that_day.round(12).argmax(axis=0))  # a tie goes to the earlier
 
     def infections(self) -> pd.DataFrame:
         """One row per user: user, p_infected, day, source, p_source."""
-        columns = {
-            name: getattr(self, name) for name in ("p_infected", "day", "source", "p_source")
-        }
-        return pd.DataFrame(columns).rename_axis("user").reset_index()
+        return pd.DataFrame(
+            {
+                "user": np.arange(len(self.source)),
+                "p_infected": self.p_infected,
+                "day": self.day,
+                "source": self.source,
+                "p_source": self.p_source,
+            }
+        )
 
 
 def hindsight(
     seen: Observations,
     model: Model,
-    sweeps: int = SWEEPS,
+    sweeps: int | None = None,
     seed: int = 1,
     prior: ArrayLike | None = None,
     p_outside: float = 0.0,
     *,
     start: ArrayLike | None = None,
 ) -> Hindsight:
-    """Each user's state on each day, given all of `seen`. Each chain averages `sweeps` sweeps.
+    """Each user's state on each day, and who infected them, given all the data.
 
-    Where nobody is infected from outside the data, chains can stick; a small `p_outside` helps.
-    Given states to `start` from, (days, users), both chains start there and skip the settling in.
+    Two chains sample everyone's histories. One starts with nobody infected, and the other with
+    too many. If they end far apart, there is a `MixingWarning`.
+
+    Args:
+        seen: The observations.
+        model: The probabilities of the disease and of the reports.
+        sweeps: How many times each chain redraws every history. By default 30, 100, 300 and
+            1,000 are tried in turn, until the chains agree.
+        seed: For the sampler's random numbers.
+        prior: The probabilities on day 0, (6,) or (users, 6). By default `model.prior()`.
+        p_outside: The daily probability of an infection from no known source. Without such
+            infections the chains can stick, so a small value helps them to agree.
+        start: States, (days, users), at which both chains start instead. Every sweep then counts,
+            whereas from the usual starts the chains first settle.
+
+    Returns:
+        The mean of both chains.
     """
     check_type("seen", seen, Observations)
-    check_whole("sweeps", sweeps, 1)
+    if sweeps is not None:
+        check_whole("sweeps", sweeps, 1)
     check_probability("p_outside", p_outside)
-    size = 200 * seen.reports.size + 120 * sum(map(len, seen.contacts))
-    check_memory(f"hindsight on {seen.users:,} users over {seen.days:,} days", size)
-    belief = BetisFilter(model, seen.users, seen.nonuser_contacts, prior=prior, p_outside=p_outside)
-    steps, met = steps_of(seen, model, belief.probabilities), contacts_of(seen, model)
-    gloomy, epsilon = first_guess(seen, belief)
-    starts = [np.zeros_like(gloomy), gloomy]  # nobody is infected; BETIS's overestimate
-    numbers = range(-max(sweeps // 2, 2), sweeps)
-    if start is not None:
+    check_memory(f"hindsight on {seen.users:,} users over {seen.days:,} days", bytes_needed(seen))
+
+    guess = first_guess(seen, model, prior, p_outside)
+    users = user_model(seen, model, guess.prior)
+    problem = Problem(users, contacts_by_user(seen, model), guess.epsilon, p_outside)
+    if start is None:
+        starts = (np.full_like(guess.histories, S), guess.histories)
+    else:
         states = as_indices("start", as_array("start", start, seen.reports.shape), 6)
-        starts, numbers = [states.T.astype(np.int8, order="C") for _ in starts], range(sweeps)
-    with progress_bar(2 * len(numbers), "sweep") as progress:
-        one, other = (
-            run_chain(steps, met, histories, epsilon, p_outside, numbers, rng, progress)
-            for histories, rng in zip(
-                starts, generator(seed, Stream.HINDSIGHT).spawn(2), strict=True
-            )
-        )
-    silent = np.array([tally.states[:, :, E] + tally.states[:, :, I_A] for tally in (one, other)])
-    disagreement = float(np.abs(silent[0] - silent[1]).sum() / (silent.sum() + 1))
-    if disagreement > DISAGREEMENT:
-        advice = f"The two chains disagree by {disagreement:.0%}; try more sweeps than {sweeps}."
-        warnings.warn(advice, MixingWarning, stacklevel=2)
-    mean = Tally(*((a + b) / 2 for a, b in zip(one, other, strict=True)))
-    if left_out := impossible(steps, starts[1]):
-        said = f"{left_out:,} reports or tests are impossible under the model, and were left out."
-        warnings.warn(said, ImpossibleReportWarning, stacklevel=2)
-    probabilities, sources = mean.states.transpose(1, 0, 2), likely_sources(met, mean, seen.days)
-    return Hindsight(probabilities, "hindsight", np.nan, left_out, *sources, disagreement)
+        starts = (states.T, states.T)
+
+    run = partial(run_chains, problem, starts, seed=seed, settle=start is None)
+    chains = run_until_agreed(run) if sweeps is None else run(sweeps)
+    result = combine(*chains)
+    warn_of_doubts(result)
+    return result
 
 
-def first_guess(seen: Observations, belief: BetisFilter) -> tuple[Ints, Floats]:
-    """From BETIS: histories (users, days), and each day's chance of infection by non-users, (9)."""
-    histories, epsilon = np.empty((seen.users, seen.days), np.int8), np.empty(seen.days)
-    for day in range(seen.days):
-        with warnings.catch_warnings(action="ignore", category=ImpossibleReportWarning):
-            belief.update(seen.reports[day], seen.tests_on(day))
-        histories[:, day] = np.where(belief.risk > 0.1, I, belief.probabilities.argmax(axis=1))
-        spared = (1 - belief._epsilon(seen.contacts[day])) / max(1 - belief.p_outside, 1e-300)
-        epsilon[day] = max(1 - spared, 0) if len(seen.nonuser_contacts) > 1 else 0
-        belief.predict(*seen.met_on(day))
-    return np.maximum.accumulate(np.where(histories < E, 0, histories), axis=1), epsilon
+def run_until_agreed(run: Callable[[int], tuple[Chain, Chain]]) -> tuple[Chain, Chain]:
+    """Call `run` with ever more sweeps, and return the first two chains that agree, or the last.
+
+    Each attempt begins afresh, because chains that settle more slowly end closer together.
+    """
+    for sweeps in [SWEEPS, 100, 300]:
+        chains = run(sweeps)
+        if disagreement(*chains) <= DISAGREEMENT:
+            return chains
+        del chains  # or the next attempt would need twice the memory
+    return run(MAX_SWEEPS)
 
 
-def impossible(steps: Steps, histories: Ints) -> int:
-    """On how many user-days these histories contradict the evidence."""
-    best = np.array(
-        [steps.likelihood[:, np.equal(steps.kind, state)].max(axis=1) for state in range(6)]
+def bytes_needed(seen: Observations) -> int:
+    """Roughly the most memory that `hindsight` takes for these observations."""
+    contacts = sum(len(met) for met in seen.contacts)
+    return 200 * seen.reports.size + 120 * contacts + 100 * len(seen.tests)
+
+
+def combine(one: Chain, other: Chain) -> Hindsight:
+    """The mean of two chains that have run equally long, as a `Hindsight`."""
+    how_far_apart = disagreement(one, other)
+    mean = mean_of(one.tally, other.tally, one.sweeps)
+    source, p_source = likely_sources(one.problem.contacts, mean)
+    return Hindsight(
+        probabilities=mean.states.transpose(1, 0, 2),
+        method="hindsight",
+        log_likelihood=np.nan,
+        left_out=count_impossible(other.problem.users, other.histories),
+        source=source,
+        p_source=p_source,
+        disagreement=how_far_apart,
+        sweeps=one.sweeps,
     )
-    return int(np.count_nonzero(best[histories, steps.evidence] <= UNLIKELY))
 
 
-def likely_sources(met: Contacts, mean: Tally, days: int) -> tuple[Ints, Floats]:
-    """Each user's most likely source, and its share of the blame."""
-    blamed, users = np.flatnonzero(mean.sources), np.arange(len(mean.outside))
-    blame = (
-        pd.DataFrame(
-            {
-                "user": np.r_[users, (met.first.searchsorted(blamed, side="right") - 1) // days],
-                "source": np.r_[np.full_like(users, -1), met.other[blamed]],
-                "blame": np.r_[mean.outside, mean.sources[blamed]],
-            }
+def warn_of_doubts(result: Hindsight) -> None:
+    """Warn the caller of `hindsight` if its chains disagree, or if it left out observations."""
+    if result.disagreement > DISAGREEMENT:
+        warnings.warn(
+            f"The two chains disagree by {result.disagreement:.1%} after {result.sweeps:,} sweeps, "
+            f"and should be within {DISAGREEMENT:.1%}; try more sweeps.",
+            MixingWarning,
+            stacklevel=3,
         )
-        .groupby(["user", "source"], as_index=False)
-        .sum()
-    )
-    by_user = blame.groupby("user")["blame"]
-    share = (by_user.max() / by_user.sum()).fillna(1)
-    return blame["source"].to_numpy()[by_user.idxmax().to_numpy()], share.to_numpy()
+    if result.left_out:
+        warnings.warn(
+            f"{result.left_out:,} reports or tests are impossible under the model, "
+            "and were left out.",
+            ImpossibleReportWarning,
+            stacklevel=3,
+        )

@@ -1,0 +1,62 @@
+"""What the sampler takes from BETIS: a place to start, and the infections by non-users."""
+
+import warnings
+from typing import NamedTuple, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from betis.filters.base import ImpossibleReportWarning
+from betis.filters.betis import BetisFilter
+from betis.filters.running import start_filter
+from betis.model import E, I, Model, S
+from betis.observations import Observations
+from betis.support.arrays import Floats, Ints
+
+SUSPICIOUS = 0.1  # a user whose risk is higher starts in I, so that the guess errs on that side
+
+
+class FirstGuess(NamedTuple):
+    """The outcome of one run of BETIS.
+
+    Attributes:
+        prior: Each user's probabilities before any report, (users, 6).
+        histories: States in which too many users are infected, (users, days).
+        epsilon: Each day's chance of infection by non-users, equation (9), (days,).
+    """
+
+    prior: Floats
+    histories: Ints
+    epsilon: Floats
+
+
+class RecordingFilter(BetisFilter):
+    """BETIS that keeps, as `latest_epsilon`, the value of equation (9) in its last prediction."""
+
+    latest_epsilon = 0.0
+
+    def _predict(self, contacts: Ints) -> None:
+        """Note equation (9) here, where the weights of today's `contacts` are known."""
+        self.latest_epsilon = 1 - self._escape_nonusers(contacts)
+        super()._predict(contacts)
+
+
+def first_guess(
+    seen: Observations, model: Model, prior: ArrayLike | None, p_outside: float
+) -> FirstGuess:
+    """Run BETIS over `seen`, with the arguments of `estimate`, and keep what the sampler needs."""
+    belief = cast(RecordingFilter, start_filter(seen, model, RecordingFilter, prior, p_outside))
+    each_users_prior = belief.probabilities
+    histories = np.empty((seen.users, seen.days), np.int8)
+    epsilon = np.empty(seen.days)
+    # What is impossible for BETIS need not be so with hindsight, which gives its own warning.
+    with warnings.catch_warnings(action="ignore", category=ImpossibleReportWarning):
+        for day in range(seen.days):
+            belief.update(seen.reports[day], seen.tests_on(day))
+            most_likely = belief.probabilities.argmax(axis=1)
+            histories[:, day] = np.where(belief.risk > SUSPICIOUS, I, most_likely)
+            belief.predict(*seen.met_on(day))
+            epsilon[day] = belief.latest_epsilon
+    histories[histories < E] = S
+    never_going_back = np.maximum.accumulate(histories, axis=1)
+    return FirstGuess(each_users_prior, never_going_back, epsilon)
