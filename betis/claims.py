@@ -1,30 +1,65 @@
-"""Verdicts for the replication report, computed from measurements over seeds."""
+"""Verdicts for the replication report, computed from measurements over seeds.
+
+A claim has one or more checks. A check sets the 95% interval of a measure against a bar.
+"""
 
 import operator
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from betis.scores import binomial_interval, interval, plus_minus, share_of
 from betis.support.checks import check_choice, check_number, check_type
 
 RELATIONS = {"≥": operator.ge, "≤": operator.le, ">": operator.gt, "<": operator.lt}
+_SLIGHT_MOVE = 0.05  # of a bar that is a share; notebook 07 states this number
+
+
+def _is_yes_or_no(values: pd.Series) -> bool:
+    """Whether there are known `values` and each is True or False, whatever the column's dtype."""
+    known = values.dropna()
+    return len(known) > 0 and all(isinstance(value, bool | np.bool_) for value in known)
 
 
 def as_text(values: pd.Series) -> str:
-    return share_of(values) if values.dtype == bool else plus_minus(values)
+    """Describe a measure by its mean and 95% interval.
+
+    Args:
+        values: One for each seed: numbers, or True and False. Missing ones are skipped.
+
+    Returns:
+        Text such as "0.955 ± 0.002", or for True and False "19 of 20 (75% to 100%)".
+    """
+    values = pd.Series(values)
+    if _is_yes_or_no(values):
+        return share_of(values.dropna().astype(bool))
+    return plus_minus(values)
 
 
 @dataclass(frozen=True, eq=False)
 class Check:
-    """One measure, with a value per seed. It passes if its whole 95% interval meets the bar.
+    """One measure, which passes if its whole 95% interval over seeds meets a bar.
 
-    Values that are true or false get a binomial interval. A check that is `aside` shows another
-    reading of the claim, and has no part in the verdict.
+    A check is called *close* if a small change would turn it from passing to failing, or back:
+
+    - One more outbreak, as good as the best so far or as bad as the worst. For values that are
+      True or False, one more of either.
+    - A bar that is 0.05 higher or lower, if it lies between 0 and 1 and so is a share.
+
+    Attributes:
+        measure: What was measured, in words.
+        values: One for each seed; missing ones are skipped. True and False get a binomial
+            interval. Numbers get Student's, even if they are all 0 or 1.
+        relation: How the values must compare with the bar: "≥", "≤", ">" or "<".
+        bar: The number to meet.
+        baseline: A rival's values of the same measure. They are shown, and decide nothing.
+        baseline_name: The name of that rival.
+        aside: Whether this shows another reading of the claim, and has no part in the verdict.
     """
 
     measure: str
@@ -36,70 +71,174 @@ class Check:
     aside: bool = False
 
     def __post_init__(self) -> None:
+        """Refuse an unknown relation, a bar that is no number, and values that are no Series."""
         check_choice("relation", self.relation, RELATIONS)
-        check_number("bar", self.bar if self.bar == self.bar else 0, -inf)  # NaN: no cases
+        # A bar that was computed from outbreaks without cases is NaN, and nothing meets it.
+        if not (isinstance(self.bar, float | np.floating) and np.isnan(self.bar)):
+            check_number("bar", self.bar, -inf)
         check_type("values", self.values, pd.Series)
 
     @property
     def passes(self) -> bool:
-        mean, half = interval(self.values)
-        ends = (
-            binomial_interval(self.values)
-            if self.values.dtype == bool
-            else (mean - half, mean + half)
-        )
-        return all(RELATIONS[self.relation](end, self.bar) for end in ends)
+        """Whether both ends of the 95% interval meet the bar."""
+        if _is_yes_or_no(self.values):
+            low, high = binomial_interval(self.values)
+        else:
+            mean, half_width = interval(self.values)
+            low = mean - half_width
+            high = mean + half_width
+        meets = RELATIONS[self.relation]
+        return bool(meets(low, self.bar) and meets(high, self.bar))
 
     def cells(self) -> list[str]:
-        baseline = "" if self.baseline is None else as_text(self.baseline)
-        bar = f"{self.relation} {self.bar:.2g} {'✓' if self.passes else '✗'}"
-        return [
-            f"*Aside:* {self.measure}" if self.aside else self.measure,
-            as_text(self.values),
-            bar if self.values.count() > 1 else "",
-            f"{baseline} {self.baseline_name}".strip(),
-        ]
+        """The check as a row of a table.
+
+        Returns:
+            Four texts: the measure, its result, the bar with a tick or a cross, and the rival's
+            result. With fewer than two values there is no interval, and the bar is left blank.
+        """
+        measure = f"*Aside:* {self.measure}" if self.aside else self.measure
+        bar = ""
+        if _has_interval(self):
+            mark = "✓" if self.passes else "✗"
+            bar = f"{self.relation} {self.bar:.10g} {mark}"
+            if _is_close(self):
+                bar += " close"
+        rival = self.baseline_name
+        if self.baseline is not None:
+            rival = f"{as_text(self.baseline)} {self.baseline_name}"
+        return [measure, as_text(self.values), bar, rival.strip()]
+
+
+def _has_interval(check: Check) -> bool:
+    """Whether `check` has the two known values that an interval needs."""
+    return bool(check.values.count() >= 2)
+
+
+def _is_close(check: Check) -> bool:
+    """Whether one more outbreak, or a slightly different bar, would change `check.passes`."""
+    known = list(check.values.dropna())
+    extremes = [False, True] if _is_yes_or_no(check.values) else [min(known), max(known)]
+    variants = [replace(check, values=pd.Series([*known, value])) for value in extremes]
+    # A bar of 0 or 1 stands for "better than" or "on every day", which leaves nothing to choose.
+    if 0 < check.bar < 1:
+        variants.append(replace(check, bar=check.bar - _SLIGHT_MOVE))
+        variants.append(replace(check, bar=check.bar + _SLIGHT_MOVE))
+    return any(variant.passes != check.passes for variant in variants)
 
 
 def verdict(checks: Sequence[Check]) -> str:
-    """All checks pass, some do, or none does. Without an interval there is no verdict."""
-    checks = [check for check in checks if not check.aside]
-    if not checks or any(check.values.count() < 2 for check in checks):
+    """Judge a claim.
+
+    Args:
+        checks: The claim's checks. Those that are `aside` don't count.
+
+    Returns:
+        "holds" if all pass, "holds in part" if some do, and "fails" if none does. It is
+        "cannot be judged" if there is no check, or one has too few values for an interval.
+    """
+    deciding = [check for check in checks if not check.aside]
+    if not deciding or not all(_has_interval(check) for check in deciding):
         return "cannot be judged"
-    passed = sum(check.passes for check in checks)
-    return "holds" if passed == len(checks) else "holds in part" if passed else "fails"
+    return _verdict_of([check.passes for check in deciding])
+
+
+def _verdict_of(passes: Sequence[bool]) -> str:
+    """The verdict on a claim, given whether each of its checks passes."""
+    if all(passes):
+        return "holds"
+    return "holds in part" if any(passes) else "fails"
+
+
+def _verdict_in_bold(checks: Sequence[Check]) -> str:
+    """A claim's verdict as Markdown, with "(close)" if one close check could overturn it."""
+    word = verdict(checks)
+    if word == "cannot be judged":
+        return f"**{word}**"
+    deciding = [check for check in checks if not check.aside]
+    for doubtful in filter(_is_close, deciding):
+        others = [check.passes for check in deciding if check is not doubtful]
+        if _verdict_of([*others, not doubtful.passes]) != word:
+            return f"**{word}** (close)"
+    return f"**{word}**"
 
 
 def table(claims: Mapping[str, Sequence[Check]]) -> str:
-    """The claims as Markdown, a row per check."""
-    rows = [["Claim", "Verdict", "Measure", "Mean ± 95%", "Bar", "Baseline"], ["---"] * 6]
+    """Tabulate claims with their verdicts and measurements.
+
+    Args:
+        claims: Each claim in words, with its checks.
+
+    Returns:
+        A Markdown table with a row for each check.
+    """
+    rows = []
     for claim, checks in claims.items():
-        rows.append([claim, f"**{verdict(checks)}**", *checks[0].cells()])
-        rows += [["", "", *check.cells()] for check in checks[1:]]
-    return markdown(rows)
+        rows.append([claim, _verdict_in_bold(checks), *checks[0].cells()])
+        for check in checks[1:]:
+            rows.append(["", "", *check.cells()])
+    return _with_heading(["Claim", "Verdict", "Measure", "Mean ± 95%", "Bar", "Baseline"], rows)
 
 
 def markdown(rows: Sequence[Sequence[str]]) -> str:
+    """Write rows as the lines of a Markdown table.
+
+    Args:
+        rows: The texts of each row's cells. A heading, and the dashes below it, are rows too.
+
+    Returns:
+        A line for each row.
+    """
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 
+def _with_heading(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    """A whole Markdown table, from the names of its columns and the cells of its `rows`."""
+    dashes = ["---"] * len(heading)
+    return markdown([heading, dashes, *rows])
+
+
 class Verdicts:
-    """Collects a report's claims, each with its checks and with its finding in plain words."""
+    """Collects a report's claims, in the order in which they are judged.
+
+    Attributes:
+        checks: Each claim's checks.
+        findings: Each claim's finding in plain words.
+    """
 
     def __init__(self) -> None:
+        """Start with no claims."""
         self.checks: dict[str, Sequence[Check]] = {}
         self.findings: dict[str, str] = {}
 
     def judge(self, claim: str, finding: str, *checks: Check) -> Any:
-        """Record the claim, and return its verdict and measurements for a notebook to show."""
-        from IPython.display import Markdown
+        """Record a claim. Judging it again replaces the record.
 
-        self.checks[claim], self.findings[claim] = checks, re.sub(r"\bnan%?", "(no cases)", finding)
-        rows = [["Measure", "Result, 95% interval", "Bar", "Rival"], ["---"] * 4]
-        heading = f"{claim}: **{verdict(checks)}**. {self.findings[claim]}"
-        return Markdown(f"{heading}\n\n{markdown([*rows, *(check.cells() for check in checks)])}")
+        Args:
+            claim: The claim in words.
+            finding: What was found, in words. A number in it that came out as "nan" is replaced
+                by "(no cases)".
+            checks: The measurements that decide the claim, and any asides.
+
+        Returns:
+            The verdict and the measurements, as Markdown that a notebook displays.
+        """
+        from IPython.display import Markdown  # slow to import
+
+        finding = re.sub(r"\bnan\b%?", "(no cases)", finding)
+        self.checks[claim] = checks
+        self.findings[claim] = finding
+        rows = [check.cells() for check in checks]
+        measurements = _with_heading(["Measure", "Result, 95% interval", "Bar", "Rival"], rows)
+        return Markdown(f"{claim}: {_verdict_in_bold(checks)}.\n\n{finding}\n\n{measurements}")
 
     def summary(self) -> str:
-        """A row per claim, as Markdown."""
-        rows = [[c, f"**{verdict(self.checks[c])}**", found] for c, found in self.findings.items()]
-        return markdown([["Claim", "Verdict", "What we found"], ["---"] * 3, *rows])
+        """Tabulate all the claims so far.
+
+        Returns:
+            A Markdown table with a row for each claim: its verdict, and the finding.
+        """
+        rows = []
+        for claim, finding in self.findings.items():
+            rows.append([claim, _verdict_in_bold(self.checks[claim]), finding])
+        return _with_heading(["Claim", "Verdict", "What we found"], rows)
