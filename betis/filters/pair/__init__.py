@@ -5,7 +5,8 @@ discards. And the contacts of someone who is still susceptible are less often in
 population is, which p_inf in (9) ignores.
 
 `filter` has the two steps, `table` the pairs that met lately, and `nonusers` what is learnt about
-everyone else. `update`, `predict` and `rows` hold the compiled loops. docs/model.md has the method.
+everyone else. The other files hold the compiled loops: `update` with its `forest`, `predict`, and
+the `rows` of the table. docs/model.md has the method.
 """
 
 from betis.filters.pair.filter import PairFilter

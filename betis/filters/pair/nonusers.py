@@ -7,33 +7,51 @@ import numpy as np
 from betis.support import pairs
 from betis.support.arrays import Ints
 
-PRIOR_INFECTIONS = 30.0  # how many infections by non-users it takes to move `scale`
+PRIOR_INFECTIONS = 30.0  # both counts of infections start here, so that a few change little
 
 
 @dataclass
 class NonUsers:
-    """Running estimates, on the assumption that non-users meet people as users do."""
+    """Running estimates, on the assumption that non-users meet people as users do.
 
-    lasting: float = 0.0  # the share of today's contacts that met yesterday too
-    transmissions: float = 0.0  # from infectious to susceptible users, expected today
-    wedges: int = 0  # two contacts of one user,
-    triangles: int = 0  # who have met each other too
-    predicted: float = PRIOR_INFECTIONS  # infections by non-users, according to (9)
-    found: float = PRIOR_INFECTIONS  # and as the reports bear them out
+    Attributes:
+        share_lasting: The share of today's contacts that met yesterday too.
+        transmissions: Those expected today from infectious to susceptible users.
+        wedges: How often we have looked at two contacts of one user.
+        triangles: How often those two had met each other as well.
+        predicted: The infections by non-users so far, according to equation (9).
+        found: The same, as the reports bear them out.
+    """
 
-    def clustering(self, contacts: Ints) -> float:
-        """Count in today's contacts. Returns the share of wedges so far that are triangles."""
-        a, b = contacts.T
-        fork = np.flatnonzero(a[:-1] == a[1:])  # consecutive contacts of one user
-        keys, ends = pairs.to_keys(a, b), pairs.to_keys(b[fork], b[fork + 1])
-        ends.sort()  # which makes them quicker to look up
-        self.triangles += int(np.sum(keys.take(keys.searchsorted(ends), mode="clip") == ends))
-        self.wedges += len(fork)
+    share_lasting: float = 0.0
+    transmissions: float = 0.0
+    wedges: int = 0
+    triangles: int = 0
+    predicted: float = PRIOR_INFECTIONS
+    found: float = PRIOR_INFECTIONS
+
+    @property
+    def clustering(self) -> float:
+        """The probability that two contacts of one person have met each other too."""
         return self.triangles / max(self.wedges, 1)
 
-    def rescale(self, epsilon: float, scale: float, susceptible: float) -> float:
-        """`epsilon` of (9) times `scale`. Books the infections that each of the two implies."""
-        scaled = min(epsilon * scale, max(epsilon, 0.5))
-        self.predicted += susceptible * epsilon
-        self.found += susceptible * scaled
-        return scaled
+    def learn_from(self, contacts: Ints, share_lasting: float, transmissions: float) -> None:
+        """Count in today's `contacts`, (m, 2), and keep the two figures that describe them."""
+        self.share_lasting = share_lasting
+        self.transmissions = transmissions
+        wedges, triangles = sample_triangles(contacts)
+        self.wedges += wedges
+        self.triangles += triangles
+
+
+def sample_triangles(contacts: Ints) -> tuple[int, int]:
+    """Look at neighbouring rows (a, b) and (a, c) of the sorted `contacts`, (m, 2).
+
+    Returns how many such pairs of rows there are, and for how many (b, c) is a contact too.
+    """
+    a, b = contacts.T
+    rows = np.flatnonzero(a[:-1] == a[1:])
+    contact_keys = pairs.to_keys(a, b)
+    third_sides = np.sort(pairs.to_keys(b[rows], b[rows + 1]))  # sorted ones are quicker to look up
+    nearest_contacts = contact_keys.take(contact_keys.searchsorted(third_sides), mode="clip")
+    return len(rows), int(np.sum(nearest_contacts == third_sides))

@@ -1,132 +1,203 @@
 """The pair filter's time update: equation (13), for two users at once.
 
-`keys` (pairs,) names each pair (i, j), `joints` (pairs, 6, 6) has i's state in its rows, and
-`days_apart` (pairs,) is 0 for the pairs that are in contact today. `betas` (pairs,) is the
-probability that a pair's contact today passes an infection on.
+`keys`, (pairs,), names each pair (i, j), and `joints`, (pairs, 6, 6), has i's state in its rows.
+`betas`, (pairs,), is the probability that a pair's contact today passes an infection on.
 """
 
 import numpy as np
 
-from betis.filters.pair.update import TINY, row_sum
+from betis.filters.pair.joint import TINY, row_sum, users_of
 from betis.model import I_A, S_FA, E, I, R, S
 from betis.support.arrays import Floats, Ints
 from betis.support.compiled import inline, kernel
 
 
+@kernel
+def escape_contacts(keys: Ints, joints: Floats, betas: Floats, users: int) -> tuple[Floats, float]:
+    """The probability that no user infects a susceptible user today.
+
+    Args:
+        keys: The two users of each pair, (pairs,).
+        joints: Each pair's Pr[i's state, j's state], (pairs, 6, 6).
+        betas: Each pair's probability of transmission, which is 0 if it has parted, (pairs,).
+        users: The number of users.
+
+    Returns:
+        Pr[escape | the user is in S, or in S_FA], (users, 2), and the expected number of
+        transmissions from infectious to susceptible users.
+    """
+    escape = np.ones((users, 2))
+    transmissions = 0.0
+    for pair in range(len(keys)):
+        i, j = users_of(keys[pair])
+        joint = joints[pair]
+        for s in range(2):  # S and S_FA
+            escape[i, s] *= escape_partner(joint, s, betas[pair])
+            escape[j, s] *= escape_partner(joint.T, s, betas[pair])
+            one_can_infect_the_other = joint[s, I] + joint[s, I_A] + joint[I, s] + joint[I_A, s]
+            transmissions += betas[pair] * one_can_infect_the_other
+    return escape, transmissions
+
+
+@kernel
+def advance(
+    keys: Ints, joints: Floats, betas: Floats, shared: Floats, escape: Floats, transitions: Floats
+) -> Floats:
+    """Carry each pair's joint to tomorrow, in place: first infection, then the other transitions.
+
+    Args:
+        keys: The two users (i, j) of each pair, (pairs,).
+        joints: Each pair's Pr[i's state, j's state], (pairs, 6, 6).
+        betas: Each pair's probability of transmission, (pairs,).
+        shared: The probability that one non-user infects both of a pair, (pairs,).
+        escape: Pr[nobody at all infects the user | S, or S_FA], (users, 2).
+        transitions: Pr[tomorrow's state | today's] for someone not infected today, (6, 6).
+
+    Returns:
+        How far each new joint is from independence, (pairs,).
+    """
+    # The users j lie anywhere in memory, and a short loop of its own waits less for them.
+    escape_of_j = np.empty((len(keys), 2))
+    for pair in range(len(keys)):
+        _, j = users_of(keys[pair])
+        for s in range(2):
+            escape_of_j[pair, s] = escape[j, s]
+
+    coupling = np.empty(len(keys))
+    escape_i = np.empty(2)  # from everyone but the partner, whose state the joint knows better
+    escape_j = np.empty(2)
+    only_i = np.empty(6)  # Pr[i is infected today and j is not], by j's state
+    only_j = np.empty(6)
+    j_infected = np.empty(6)  # Pr[j is infected today], by i's state tomorrow
+    column_sums = np.empty(6)
+    for pair in range(len(keys)):
+        i, _ = users_of(keys[pair])
+        joint = joints[pair]
+        beta = betas[pair]
+        for s in range(2):
+            escape_i[s] = divide_out(escape[i, s], escape_partner(joint, s, beta))
+            escape_j[s] = divide_out(escape_of_j[pair, s], escape_partner(joint.T, s, beta))
+        both = infect(joint, escape_i, escape_j, beta, shared[pair], only_i, only_j)
+
+        progress(joint, only_i, transitions)
+        for s in range(6):
+            j_infected[s] = 0.0
+            for before in range(6):
+                j_infected[s] += only_j[before] * transitions[before, s]
+        j_infected[E] += both
+        progress(joint.T, j_infected, transitions)
+        coupling[pair] = distance_from_independence(joint, column_sums)
+    return coupling
+
+
 @inline
-def spares(joint: Floats, s: int, beta: float) -> float:
-    """1 - beta Pr[the column's user is infectious | the row's user is in state s]."""
+def escape_partner(joint: Floats, s: int, beta: float) -> float:
+    """Pr[the partner does not infect the user | the user is in state `s`].
+
+    That is 1 - beta Pr[the partner is infectious | s]. In the (6, 6) table `joint`, the user's
+    states are the rows, and the partner's the columns.
+    """
     infectious = joint[s, I] + joint[s, I_A]
     harmless = joint[s, S] + joint[s, S_FA] + joint[s, E] + joint[s, R]
     total = infectious + harmless
     return (harmless + (1 - beta) * infectious) / total if total > TINY else 1.0
 
 
-@kernel
-def escape_contacts(keys: Ints, joints: Floats, betas: Floats, users: int) -> tuple[Floats, float]:
-    """Pr[no user infects i | i is in S, or in S_FA], shape (users, 2).
+@inline
+def divide_out(escape_all: float, escape_one: float) -> float:
+    """From the chances of escaping all sources of infection and one of them, that of the rest."""
+    return min(escape_all / escape_one, 1.0) if escape_one > TINY else 0.0
 
-    Also returns the sum of beta over expected contacts of a susceptible with an infectious user.
+
+@inline
+def infect(
+    joint: Floats,
+    escape_i: Floats,
+    escape_j: Floats,
+    beta: float,
+    shared: float,
+    only_i: Floats,
+    only_j: Floats,
+) -> float:
+    """Take the probability of today's infections out of a pair's joint, in place.
+
+    Args:
+        joint: Pr[i's state, j's state], (6, 6). What stays is the case that neither is infected.
+        escape_i: Pr[nobody outside the pair infects i | S, or S_FA], (2,).
+        escape_j: The same for j.
+        beta: The probability that one of them, if infectious, infects the other.
+        shared: The probability that one non-user infects both.
+        only_i: Is filled with the probability that only i is infected, by j's state, (6,).
+        only_j: Is filled with the probability that only j is infected, by i's state, (6,).
+
+    Returns:
+        The probability that both are infected.
     """
-    escape, met_infectious = np.ones((users, 2)), 0.0
-    for p in range(len(keys)):  # a parted pair has beta 0, and changes nothing
-        i, j, joint = keys[p] >> 32, keys[p] & 0xFFFFFFFF, joints[p]
-        for s in range(2):
-            escape[i, s] *= spares(joint, s, betas[p])
-            escape[j, s] *= spares(joint.T, s, betas[p])
-            met_infectious += betas[p] * (joint[s, I] + joint[s, I_A] + joint[I, s] + joint[I_A, s])
-    return escape, met_infectious
+    for t in range(6):
+        only_i[t] = 0.0
+        only_j[t] = 0.0
+    both = 0.0
+    for s in range(2):
+        for t in range(2):  # both are susceptible
+            # Each one's chance of escape includes the shared source, which must count once.
+            neither = divide_out(escape_i[s] * escape_j[t], 1 - shared)
+            only_i[t] += joint[s, t] * max(escape_j[t] - neither, 0.0)
+            only_j[s] += joint[s, t] * max(escape_i[s] - neither, 0.0)
+            both += joint[s, t] * max(1 - escape_i[s] - escape_j[t] + neither, 0.0)
+            joint[s, t] *= neither
+        for t in range(E, 6):  # only one is, and the other may infect them: equation (2)
+            no_transmission = 1 - beta if t in (I, I_A) else 1.0
+            only_i[t] += joint[s, t] * (1 - escape_i[s] * no_transmission)
+            only_j[t] += joint[t, s] * (1 - escape_j[s] * no_transmission)
+            joint[s, t] *= escape_i[s] * no_transmission
+            joint[t, s] *= escape_j[s] * no_transmission
+    return both
 
 
 @inline
-def escape_others(escape_all: float, escape_partner: float) -> float:
-    return min(escape_all / escape_partner, 1.0) if escape_partner > TINY else 0.0
+def progress(joint: Floats, infected: Floats, transitions: Floats) -> None:
+    """Move the user in the rows of a (6, 6) `joint` on by a day, in place.
 
-
-@inline
-def progress(joint: Floats, exposed: Floats, transitions: Floats) -> None:
-    """Move the rows' user on by a day, and add those just `exposed`, shape (6,), to row E.
-
-    It spells out the entries of `transitions` that can be nonzero.
+    This is `transitions.T @ joint`, spelt out for the entries of `transitions` that can be
+    nonzero. Row E also gets `infected`, (6,): the user's infections today, by the partner's state.
     """
-    stay_s, catch = transitions[S, S], transitions[S, S_FA]
-    cure, stay_ill = transitions[S_FA, S], transitions[S_FA, S_FA]
-    stay_e, to_i, to_a = transitions[E, E], transitions[E, I], transitions[E, I_A]
-    stay_i, remove_i = transitions[I, I], transitions[I, R]
-    stay_a, remove_a = transitions[I_A, I_A], transitions[I_A, R]
+    # Reading the table once is quicker than reading it for each column.
+    stays_healthy = transitions[S, S]
+    catches_cold = transitions[S, S_FA]
+    loses_cold = transitions[S_FA, S]
+    keeps_cold = transitions[S_FA, S_FA]
+    stays_e = transitions[E, E]
+    e_to_i = transitions[E, I]
+    e_to_i_a = transitions[E, I_A]
+    stays_i = transitions[I, I]
+    i_to_r = transitions[I, R]
+    stays_i_a = transitions[I_A, I_A]
+    i_a_to_r = transitions[I_A, R]
     for t in range(6):
-        s, ill, e, i, a = joint[S, t], joint[S_FA, t], joint[E, t], joint[I, t], joint[I_A, t]
-        joint[S, t] = s * stay_s + ill * cure
-        joint[S_FA, t] = s * catch + ill * stay_ill
-        joint[E, t] = e * stay_e + exposed[t]
-        joint[I, t] = i * stay_i + e * to_i
-        joint[I_A, t] = a * stay_a + e * to_a
-        joint[R, t] += i * remove_i + a * remove_a
+        healthy = joint[S, t]
+        cold = joint[S_FA, t]
+        exposed = joint[E, t]
+        symptomatic = joint[I, t]
+        asymptomatic = joint[I_A, t]
+        joint[S, t] = healthy * stays_healthy + cold * loses_cold
+        joint[S_FA, t] = healthy * catches_cold + cold * keeps_cold
+        joint[E, t] = exposed * stays_e + infected[t]
+        joint[I, t] = symptomatic * stays_i + exposed * e_to_i
+        joint[I_A, t] = asymptomatic * stays_i_a + exposed * e_to_i_a
+        joint[R, t] += symptomatic * i_to_r + asymptomatic * i_a_to_r
 
 
 @inline
-def distance_from_independence(joint: Floats, columns: Floats) -> float:
+def distance_from_independence(joint: Floats, column_sums: Floats) -> float:
+    """The total variation between a (6, 6) `joint` and the product of its row and column sums.
+
+    `column_sums`, (6,), is room to work in, which saves making an array for each pair.
+    """
     for t in range(6):
-        columns[t] = row_sum(joint.T, t)
+        column_sums[t] = row_sum(joint.T, t)
     distance = 0.0
     for s in range(6):
-        row = row_sum(joint, s)
+        row_total = row_sum(joint, s)
         for t in range(6):
-            distance += abs(joint[s, t] - row * columns[t])
+            distance += abs(joint[s, t] - row_total * column_sums[t])
     return distance / 2
-
-
-@kernel
-def advance(
-    keys: Ints,
-    joints: Floats,
-    days_apart: Ints,
-    betas: Floats,
-    escape: Floats,
-    together: float,
-    transitions: Floats,
-) -> Floats:
-    """Carry each joint to tomorrow, in place, and return its distance from independence.
-
-    `escape` (users, 2) covers every source. The partner's factor is divided out of it, and their
-    state used instead. With probability `together`, one non-user infects both of a pair.
-    """
-    coupling, escape_of_j = np.empty(len(keys)), np.empty((len(keys), 2))
-    for p in range(len(keys)):  # j lies anywhere in memory, and a short loop waits less for it
-        for s in range(2):
-            escape_of_j[p, s] = escape[keys[p] & 0xFFFFFFFF, s]
-    escape_i, escape_j, scratch = np.empty(2), np.empty(2), np.empty(6)
-    only_i, only_j = np.empty(6), np.empty(6)  # just that one is infected, by the other's state
-    for p in range(len(keys)):
-        i, joint = keys[p] >> 32, joints[p]
-        passes, shared = betas[p], together if days_apart[p] == 0 else 0.0
-        for s in range(2):
-            escape_i[s] = escape_others(escape[i, s], spares(joint, s, passes))
-            escape_j[s] = escape_others(escape_of_j[p, s], spares(joint.T, s, passes))
-        for t in range(6):
-            only_i[t] = only_j[t] = 0.0
-
-        both = 0.0
-        for s in range(2):
-            for t in range(2):  # both are susceptible
-                neither = escape_others(escape_i[s] * escape_j[t], 1 - shared)
-                only_i[t] += joint[s, t] * max(escape_j[t] - neither, 0.0)
-                only_j[s] += joint[s, t] * max(escape_i[s] - neither, 0.0)
-                both += joint[s, t] * max(1 - escape_i[s] - escape_j[t] + neither, 0.0)
-                joint[s, t] *= neither
-            for t in range(E, 6):  # only one is, and the other may infect them: (2)
-                spared = 1 - passes if t in (I, I_A) else 1.0
-                only_i[t] += joint[s, t] * (1 - escape_i[s] * spared)
-                only_j[t] += joint[t, s] * (1 - escape_j[s] * spared)
-                joint[s, t] *= escape_i[s] * spared
-                joint[t, s] *= escape_j[s] * spared
-
-        progress(joint, only_i, transitions)
-        for s in range(6):  # where j was infected, i has moved on too
-            scratch[s] = 0.0
-            for before in range(6):
-                scratch[s] += only_j[before] * transitions[before, s]
-        scratch[E] += both
-        progress(joint.T, scratch, transitions)
-        coupling[p] = distance_from_independence(joint, scratch)
-    return coupling

@@ -10,50 +10,82 @@ NEGLIGIBLE = 2e-4  # and so is a parted pair this near to independence, in total
 
 
 class PairTable:
-    """One row per pair. The kernels are imported on first use, because Numba is slow to load."""
+    """One row per pair (i, j). The kernels are imported on first use, as Numba is slow to load.
+
+    Attributes:
+        keys: The pairs, as `pairs.to_keys` gives them, sorted, (pairs,).
+        joints: Pr[i's state, j's state], (pairs, 6, 6), and spare rows after those.
+        days_apart: The days since each pair met, which is 0 if it met today, (pairs,).
+        betas: The probability that today's contact passes an infection on, or 0, (pairs,).
+        coupling: How far each joint is from independence, in total variation, (pairs,).
+    """
 
     def __init__(self) -> None:
-        self.keys: Ints = np.empty(0, dtype=np.int64)  # (pairs,), sorted
-        self.joints: Floats = np.empty((0, 6, 6))  # with spare rows at the end
-        self.days_apart: Ints = np.empty(0, dtype=np.int8)  # 0 for those in contact today
-        self.betas: Floats = np.empty(0)  # Pr[today's contact can infect]; 0 for the others
-        self.coupling: Floats = np.empty(0)  # each joint's distance from independence
+        self.keys: Ints = np.empty(0, dtype=np.int64)
+        self.joints: Floats = np.empty((0, 6, 6))
+        self.days_apart: Ints = np.empty(0, dtype=np.int8)
+        self.betas: Floats = np.empty(0)
+        self.coupling: Floats = np.empty(0)
 
     def share_evidence(self, belief: Floats) -> tuple[float, int]:
-        """Let each `belief`, (6, users), that has seen its own evidence see everyone's, in place.
+        """Let the users' beliefs, which have seen their own evidence, see everyone's.
 
-        Returns what that adds to the log evidence, and the number of conflicts left out.
+        It changes `belief`, (6, users), in place, and the joints with it. Returns what the pairs'
+        dependence adds to the log evidence, and the number of conflicting observations left out.
         """
         from betis.filters.pair.update import share_evidence
 
         # Coarse grades sort in linear time, and no rounding error decides between equal pairs.
-        grades = (-4 * np.log2(np.maximum(self.coupling, 1e-12))).astype(np.uint8)
-        strongest_first = np.argsort(grades, kind="stable")
+        weakness = (-4 * np.log2(np.maximum(self.coupling, 1e-12))).astype(np.uint8)
+        strongest_first = np.argsort(weakness, kind="stable")
         return share_evidence(belief.T, self.keys, self.joints, strongest_first)
 
     def meet(self, contacts: Ints, beta: float | Floats, belief: Floats) -> float:
-        """Take in today's pairs, and drop stale ones. Returns the share that met yesterday too."""
+        """Add today's new pairs to the table, and drop the stale ones.
+
+        Args:
+            contacts: Today's pairs, sorted, (m, 2).
+            beta: The probability of transmission: one for all of them, or one each.
+            belief: Each user's own, (6, users), from which a new pair's joint starts.
+
+        Returns:
+            The share of today's pairs that met yesterday too.
+        """
         from betis.filters.pair.rows import merge, rearrange
 
-        keep = (self.days_apart < MEMORY) & (self.coupling > NEGLIGIBLE)
-        today = pairs.to_keys(*contacts.T)
-        self.keys, self.days_apart, old, lasting = merge(self.keys, self.days_apart, keep, today)
-        if (short := len(self.keys) - len(self.joints)) > 0:
-            self.joints = np.pad(self.joints, [(0, short + len(self.keys) // 4), (0, 0), (0, 0)])
-        rearrange(self.keys, self.joints, old, belief)
+        worth_keeping = (self.days_apart < MEMORY) & (self.coupling > NEGLIGIBLE)
+        todays_keys = pairs.to_keys(*contacts.T)
+        merged = merge(self.keys, self.days_apart, worth_keeping, todays_keys)
+        self.keys, self.days_apart, old_rows, lasting = merged
+
+        rows_lacking = len(self.keys) - len(self.joints)
+        if rows_lacking > 0:
+            spare_rows = len(self.keys) // 4  # so that the table seldom has to grow
+            self.joints = np.pad(self.joints, [(0, rows_lacking + spare_rows), (0, 0), (0, 0)])
+        rearrange(self.keys, self.joints, old_rows, belief)
+
         self.betas = np.zeros(len(self.keys))
         self.betas[np.flatnonzero(self.days_apart == 0)] = beta
-        return lasting / max(len(today), 1)
+        return lasting / max(len(contacts), 1)
 
     def escape(self, users: int) -> tuple[Floats, float]:
-        """Pr[no user infects i | S, or S_FA], (users, 2); and the expected transmissions."""
+        """Pr[no user infects i today | i is in S, or in S_FA], (users, 2).
+
+        Also returns the expected number of transmissions from infectious to susceptible users.
+        """
         from betis.filters.pair.predict import escape_contacts
 
         return escape_contacts(self.keys, self.joints, self.betas, users)
 
-    def advance(self, escape: Floats, together: float, transitions: Floats) -> None:
-        """Carry each joint to tomorrow."""
+    def advance(self, escape: Floats, p_both_infected: float, transitions: Floats) -> None:
+        """Carry each joint to tomorrow, and measure its coupling anew.
+
+        Args:
+            escape: Pr[nobody at all infects i today | i is in S, or in S_FA], (users, 2).
+            p_both_infected: The probability that one non-user infects both of a pair in contact.
+            transitions: Pr[tomorrow's state | today's] for someone not infected today, (6, 6).
+        """
         from betis.filters.pair.predict import advance
 
-        rows = self.keys, self.joints, self.days_apart
-        self.coupling = advance(*rows, self.betas, escape, together, transitions)
+        shared = p_both_infected * (self.days_apart == 0)
+        self.coupling = advance(self.keys, self.joints, self.betas, shared, escape, transitions)
