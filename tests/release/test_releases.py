@@ -4,6 +4,7 @@ A release's folder holds only what differs from the release before it.
 """
 
 import json
+import pickle
 import pkgutil
 import shutil
 import subprocess
@@ -117,6 +118,21 @@ def test_its_other_parameter_sets_run(command, tmp_path, path):
 @pytest.mark.parametrize("page", stored("docs/*.txt"), ids=label)
 def test_its_documented_examples_run(command, page):
     run_examples(page.read_text(), command)
+
+
+def test_its_pickled_results_can_be_used():
+    old = pickle.loads((HERE / "96e966f" / "pickles" / "finished.pickle").read_bytes())
+    assert (old["model"], old["town"]) == (betis.Model(beta=0.3), betis.Town(9))
+    again = betis.estimate(old["seen"], old["model"])
+    pd.testing.assert_frame_equal(old["posterior"].to_frame(), again.to_frame())
+
+
+@pytest.mark.parametrize(
+    "path", [p for p in stored("pickles/*") if p.stem != "finished"], ids=label
+)
+def test_its_pickled_filters_are_refused_in_words(path):
+    with pytest.raises(betis.InputError, match="Filter was pickled while it ran"):
+        pickle.loads(path.read_bytes())
 
 
 def test_its_readers_options(file):
