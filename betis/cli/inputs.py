@@ -1,37 +1,50 @@
 """The flags of `betis estimate` that name files or say how to read them, and the reading."""
 
 import argparse
-from dataclasses import fields
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from betis.data import cases, contacts, positions, reports
-from betis.data.text import headers
-from betis.data.text.options import Options
+from betis.data.text.headers import Field
+from betis.data.text.journal import refusal
+from betis.data.text.options import DATE_ORDERS
 from betis.support.checks import InputError, check_choice
 from betis.workbook.params import Parameters
 
-SHARED = [option for option in fields(Options) if option.metadata]
+FOR_ALL = ["time_unit", "timezone", "day_start", "date_order", "skip_blank"]
 RULE = ["min_minutes", "max_distance", "slot_minutes", "weigh_minutes"]
 ONLY_CONTACTS = ["format", "duration_unit", "equal_rows"]
-# Each kind of file: its reader, its fields, and the options that only some readers take.
-KINDS: dict[str, tuple[Any, list[headers.Field], list[str]]] = {
-    "contacts": (contacts.read_contacts, contacts.FIELDS["table"], RULE + ONLY_CONTACTS),
-    "positions": (positions.read_positions, positions.FIELDS, RULE),
-    "reports": (reports.read_reports, [*reports.LABELLED, headers.REPORT], []),
-    "tests": (reports.read_tests, [*reports.LABELLED, headers.RESULT], []),
-    "cases": (cases.read_cases, cases.FIELDS, []),
+
+
+class Reader(NamedTuple):
+    """How one kind of file is read: the function, the file's fields, and the options it takes."""
+
+    read: Callable[..., pd.DataFrame]
+    fields: list[Field]
+    options: list[str]
+
+
+KINDS = {
+    "contacts": Reader(
+        contacts.read_contacts, contacts.FIELDS["table"], FOR_ALL + RULE + ONLY_CONTACTS
+    ),
+    "positions": Reader(positions.read_positions, positions.FIELDS, FOR_ALL + RULE),
+    "reports": Reader(reports.read_reports, reports.REPORT_FIELDS, FOR_ALL),
+    "tests": Reader(reports.read_tests, reports.TEST_FIELDS, FOR_ALL),
+    "cases": Reader(cases.read_cases, cases.FIELDS, FOR_ALL),
 }
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that name the files, and those that say how to read them, to the `parser`."""
     files = parser.add_argument_group("files: contacts or positions, and any of the next three")
     source = files.add_mutually_exclusive_group(required=True)
-    for kind, (_, columns, _) in KINDS.items():
+    for kind, reader in KINDS.items():
         group = source if kind in ("contacts", "positions") else files
-        names = ", ".join(field.name for field in columns)
+        names = ", ".join(field.name for field in reader.fields)
         group.add_argument(f"--{kind}", type=Path, metavar="FILE", help=f"columns: {names}")
 
     add = parser.add_argument_group("reading").add_argument
@@ -42,48 +55,66 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--slot-minutes", type=float, help="the time that a row stands for; 5 for positions")
     add("--duration-unit", metavar="UNIT", help="as for time; default: as headed, or min")
     add("--equal-rows", choices=["add", "once"], help="of contacts without times; default: add")
-    for option in SHARED:
-        add("--" + option.name.replace("_", "-"), **option.metadata)
-    add("--column", action="append", default=[], metavar="FIELD=HEADING",
-        help="name a column; reports.FIELD=HEADING names it in that file only")  # fmt: skip
-
-
-def columns_for(kind: str, columns: list[headers.Field], named: list[str]) -> dict[str, str]:
-    """The --column options that apply to one kind of file."""
-    every, chosen = dict.fromkeys(f.name for _, fields, _ in KINDS.values() for f in fields), {}
-    for option in named:
-        target, equals, heading = option.partition("=")
-        if not equals:
-            raise InputError(f"--column takes FIELD=HEADING, not {option!r}")
-        file, _, name = target.rpartition(".")
-        check_choice("the field of --column", name, every)
-        check_choice("the file of --column", file or kind, KINDS)
-        if file == kind or (not file and name in [field.name for field in columns]):
-            chosen[name] = heading
-    return chosen
+    add("--time-unit", help="of a time column of numbers: ms, s, min, h or days")
+    add("--timezone", help="in which days are counted, such as Europe/Amsterdam")
+    add("--day-start", type=float, help="the hour at which a day starts; default: 0")
+    add("--date-order", choices=DATE_ORDERS, help="for dates such as 03/04/2021")
+    add("--skip-blank", action="store_true", help="leave out rows that lack a value")
+    add(
+        "--column",
+        action="append",
+        default=[],
+        metavar="FIELD=HEADING",
+        help="name a column; reports.FIELD=HEADING names it in that file only",
+    )
 
 
 def read_files(arguments: argparse.Namespace, given: Parameters) -> dict[str, pd.DataFrame]:
-    """The tables for `join`. A flag wins over a key that the parameter set gives."""
+    """The tables for `join`, by kind. A flag wins over a key that the parameter set has `given`."""
     flags = {name: value for name, value in vars(arguments).items() if value is not None}
     if "positions" in flags and flags.keys() & set(ONLY_CONTACTS):
         raise InputError("--format, --duration-unit and --equal-rows apply to --contacts only")
     if not flags.keys() & {"reports", "tests", "cases"}:
         raise InputError("give --reports, --tests or --cases")
-    values: dict[str, Any] = given | {"format": given.get("contacts_format")} | flags
-    tables, problems = {}, []
-    for kind, (read, columns, own) in KINDS.items():
-        names = [*own, *(option.name for option in SHARED)]
-        options: dict[str, Any] = {
-            name: values[name] for name in names if values.get(name) is not None
-        }
-        columns = contacts.FIELDS[options["format"]] if "format" in options else columns
-        options["columns"] = columns_for(kind, columns, arguments.column)
+    settings = given | {"format": given.get("contacts_format")} | flags
+    options = {kind: options_for(kind, settings) for kind in KINDS if kind in flags}
+
+    tables = {}
+    problems: list[str] = []
+    for kind in options:
         try:
-            if kind in flags:
-                tables[kind.replace("positions", "contacts")] = read(flags[kind], **options)
+            table = KINDS[kind].read(flags[kind], **options[kind])
+            tables["contacts" if kind == "positions" else kind] = table
         except InputError as error:
-            problems.append(str(error))
+            problems += [line for line in str(error).splitlines() if line not in problems]
     if problems:
-        raise InputError("\n".join(dict.fromkeys(problems)))
+        raise refusal(problems)
     return tables
+
+
+def options_for(kind: str, settings: dict[str, Any]) -> dict[str, Any]:
+    """The keyword arguments for the reader of that `kind` of file, out of all the `settings`."""
+    reader = KINDS[kind]
+    options = {name: settings[name] for name in reader.options if settings.get(name) is not None}
+    fields = contacts.FIELDS[options["format"]] if "format" in options else reader.fields
+    options["columns"] = {}
+    for flag in settings["column"]:
+        file, name, heading = split_column_flag(flag)
+        if file == kind or (not file and any(field.name == name for field in fields)):
+            options["columns"][name] = heading
+    return options
+
+
+def split_column_flag(flag: str) -> tuple[str, str, str]:
+    """The kind of file, the field and the heading in "reports.user=who". The kind may be empty."""
+    target, equals, heading = flag.partition("=")
+    if not equals:
+        raise InputError(f"--column takes FIELD=HEADING, not {flag!r}")
+    file, _, name = target.rpartition(".")
+    every_field: list[str] = []
+    for reader in KINDS.values():
+        every_field += [field.name for field in reader.fields if field.name not in every_field]
+    check_choice("the field of --column", name, every_field)
+    if file:
+        check_choice("the file of --column", file, KINDS)
+    return file, name, heading

@@ -1,1 +1,8 @@
-"""Real data: a reader per kind of file, and `study` to join them. See docs/data.md."""
+"""Real data: a reader per kind of file, and `study` to join them. See docs/data.md.
+
+contacts, positions    the readers of who met whom, through `records` and `meetings`
+reports, cases         the readers of who was ill
+text/                  the parsing under all of them
+joining                their tables as observations, through `matching` and `evidence`
+study, output          the filters on those, and the results as files
+"""

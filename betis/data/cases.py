@@ -1,48 +1,133 @@
 """Line lists: one row per case, with the day on which the symptoms began."""
 
+import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from betis.data.text import cells, headers
-from betis.data.text.layout import Source, open_table
+from betis.data.text import headers
+from betis.data.text.ids import read_ids
+from betis.data.text.journal import Source, listing, quoted, reading, recipe
+from betis.data.text.layout import read_table
 from betis.data.text.options import Options
-from betis.data.text.table import NO_VALUE
-from betis.data.text.times import read_times
+from betis.data.text.spans import check_span
+from betis.data.text.stamps import date_order
+from betis.data.text.table import NO_VALUE, SPREADSHEET_ERRORS, Table
+from betis.data.text.times import time_columns, times_of
+from betis.support.arrays import Bools
 from betis.support.days import day_labels
 
-FIELDS = [headers.CASE, headers.ONSET, headers.END]
+FIELDS = [headers.CASE, headers.ONSET, headers.SYMPTOM_END]
+# A cell with any of these tries to give a day, so it must be readable as one.
+ABOUT_A_DAY = re.compile(
+    r"\d|##|\b(jan|january|feb|february|mar|march|apr|april|may|june?|july?|aug|august|sept?"
+    r"|september|oct|october|nov|november|dec|december|(mon|tues|wednes|thurs|fri|satur|sun)day"
+    r"|today|yesterday|ago|ditto|same)\b",
+    re.IGNORECASE,
+)
+YES = {"yes", "y", "true"}
 
 
 def read_cases(path: Source, **options: Any) -> pd.DataFrame:
-    """Read a line list into a table of user, onset and end. See `read_contacts` for the options.
+    """Read a line list, in which every row is a confirmed case.
 
-    The end is the last day with symptoms. Either day may be missing.
+    Args:
+        path: A text file, an Excel workbook or a DataFrame.
+        **options: As for `read_contacts`.
+
+    Returns:
+        A table of user, onset and end, which are the first and the last day with symptoms. Either
+        day may be missing.
     """
-    table = open_table(path, FIELDS, Options(**options)).filled("user")
-    users, [user] = cells.ids(table, "user")
-    ids_are_sound = not table.problems
-    cases, kinds = pd.DataFrame({"user": users[user]}), set()
-    for name in "onset", "end":
-        known = ~table.columns[name].holds(NO_VALUE)
-        times = read_times(table.select(known), name, sparse=True)
-        days = pd.Series(day_labels(times.days, times.dated), index=np.flatnonzero(known))
-        cases[name] = days if times.dated else days.astype("Int64")
-        kinds |= {times.dated} if known.any() else set()
-    if len(kinds) > 1:
-        raise table.error(None, "onset and end must both be dates, or both be numbers")
-    if (undated := cases["onset"].isna().to_numpy()).any():
-        first = f"{table.first('user', undated)} on {table.place(undated)}"
+    with reading(path) as journal:
+        table = read_table(path, FIELDS, Options(**options), journal).without_blanks("user")
+        for note in notes_on_meaning(table):
+            table.note(note)
+        ids, [user] = read_ids(table, "user")
+        ids_are_sound = not journal.problems
+        cases = pd.DataFrame({"user": ids[user], **onsets_and_ends(table)})
+        check_onsets(table, cases)
+
+        repeated = cases.duplicated().to_numpy()
+        table.note_left_out(repeated, "repeated rows")
+        listed_again = cases.duplicated("user").to_numpy() & ~repeated
+        if listed_again.any() and ids_are_sound:
+            table.problem(
+                listed_again,
+                f"user {table.first('user', listed_again)} is listed again with other days, and "
+                "nobody is infected twice in this model; keep one or, if they are two people, see "
+                + recipe("An id made of two columns"),
+            )
+        journal.refuse_if_problems()
+        cases = cases[~repeated].reset_index(drop=True)
+        cases.attrs = journal.attrs()
+        return cases
+
+
+def notes_on_meaning(table: Table) -> list[str]:
+    """Notes on what a line list's rows are taken to be, and which column ends the symptoms."""
+    way_on = recipe("Only the confirmed rows")
+    notes = [f"every row counts as a confirmed case; if some are not, see {way_on}"]
+    if table.has("end"):
+        return [*notes, f"took {quoted(table.headings['end'])} as the last day with symptoms"]
+    for heading in table.ignored:
+        if headers.simplified(heading) in headers.SYMPTOM_END.headings:
+            notes.append(
+                f"{quoted(heading)} seems to be the end of a form or of something else, so nothing "
+                "is known after an onset; if it ends the symptoms, give --column cases.end=HEADING"
+            )
+    return notes
+
+
+def onsets_and_ends(table: Table) -> dict[str, pd.Series]:
+    """The fields onset and end as dates or numbers, indexed by row, and missing where unknown."""
+    known = {field: gives_a_day(table, field) for field in ("onset", "end")}
+    parts = {field: table.select(rows) for field, rows in known.items()}
+    columns = {field: time_columns(part, field) for field, part in parts.items()}
+    order = date_order(table, columns["onset"] + columns["end"])
+
+    days = {}
+    is_dated = set()
+    for field, part in parts.items():
+        problems_before = len(table.journal.problems)
+        times = times_of(part, columns[field], order)
+        if len(table.journal.problems) == problems_before:
+            check_span(part, times)
+        labels = pd.Series(day_labels(times.days, times.dated), index=np.flatnonzero(known[field]))
+        days[field] = (labels if times.dated else labels.astype("Int64")).reindex(range(len(table)))
+        if len(part):
+            is_dated.add(times.dated)
+    if len(is_dated) > 1:
+        raise table.journal.error("onset and end must both be dates, or both be numbers")
+    return days
+
+
+def gives_a_day(table: Table, field: str) -> Bools:
+    """Which rows try to give a day in that field. The others are blank, or say so in words."""
+    column = table.columns[field]
+    gives_day = column.where(ABOUT_A_DAY.search) | column.holds(SPREADSHEET_ERRORS | table.formulas)
+    in_words = ~gives_day & ~column.holds(NO_VALUE)
+    if not in_words.any():
+        return gives_day
+    words = pd.unique(column.select(in_words).texts)
+    if not gives_day.any() and YES.intersection(map(headers.simplified, words)):
+        cause = f"{field} holds {listing(words)}, and no days"
+        table.problem(in_words, f"{cause}; name the column of days with --column {field}=HEADING")
+    table.note(f"took the {field} to be unknown where it says {listing(words)}: {in_words.sum():,}")
+    return gives_day
+
+
+def check_onsets(table: Table, cases: pd.DataFrame) -> None:
+    """Note the `cases`, one per row of the table, without an onset; refuse an end before one."""
+    undated = cases["onset"].isna().to_numpy()
+    if undated.any():
+        first = f"{table.first('user', undated)} on {table.place(undated.argmax())}"
+        way_on = recipe("Dates of confirmation as positive tests")
         table.note(
-            f"cases with no date of onset, of whom nothing is assumed: {undated.sum():,} ({first})"
+            f"cases with no date of onset, of whom nothing is assumed: {undated.sum():,} "
+            f"({first}); to make them count, see {way_on}"
         )
     if cases["end"].notna().any() and not undated.all():
-        early = (cases["end"] < cases["onset"]).fillna(False).to_numpy(dtype=bool)
-        table.problem(early, "the end lies before the onset")
-    table.note_left_out(repeated := cases.duplicated().to_numpy(), "repeated rows")
-    if (twice := cases.duplicated("user").to_numpy() & ~repeated).any() and ids_are_sound:
-        cause = "is listed again with other days, and nobody is infected twice in this model"
-        table.problem(twice, f"user {table.first('user', twice)} {cause}; keep one")
-    table.refuse_if_problems()
-    return table.with_attrs(cases[~repeated].reset_index(drop=True))
+        too_early = (cases["end"] < cases["onset"]).fillna(False).to_numpy(dtype=bool)
+        table.problem(too_early, "the end lies before the onset")

@@ -17,28 +17,6 @@ MONDAY = np.datetime64("2021-03-01")
 EXAMPLE_MODEL = Model(beta=0.15)  # people here have more contacts than in the paper's town
 
 
-def pairs_within(groups: Ints) -> Ints:
-    members = pd.Series(groups).groupby(groups).indices.values()
-    return np.array([pair for group in members for pair in combinations(group, 2)]).reshape(-1, 2)
-
-
-def village_log(people: int, days: int, rng: np.random.Generator) -> pd.DataFrame:
-    """Households of about three meet daily; on weekdays, colleagues in teams of eight sometimes."""
-    home = pairs_within(np.cumsum(rng.random(people) < 1 / 3))
-    work = pairs_within(rng.permutation(people) // 8)
-    names = np.array([f"{person:04d}" for person in range(people)])
-    log = []
-    for day in range(days):
-        at_work = work[rng.random(len(work)) < (0.3 if day % 7 < 5 else 0)]
-        met = np.concatenate([home, at_work])
-        minutes = np.concatenate(
-            [rng.integers(60, 300, len(home)), rng.integers(1, 60, len(at_work))]
-        )
-        columns = {"user_a": names[met[:, 0]], "user_b": names[met[:, 1]], "minutes": minutes}
-        log.append(pd.DataFrame({"day": MONDAY + day, **columns}))
-    return pd.concat(log, ignore_index=True)
-
-
 def write_example(
     folder: PathLike,
     model: Model = EXAMPLE_MODEL,
@@ -47,26 +25,78 @@ def write_example(
     days: int = 42,
     seed: int = 1,
 ) -> Outbreak:
-    """Write contacts.csv, reports.csv and tests.csv into `folder`; return the truth behind them.
+    """Write contacts.csv, reports.csv and tests.csv of an outbreak in a made-up village.
 
     Everyone uses the app. Meetings of at least 15 minutes spread the infection, only people with
     symptoms send a report, and one in ten who report COVID-19 is tested that day.
+
+    Args:
+        folder: Where to write the files, which must not be there yet.
+        model: The disease.
+        people: How many live in the village.
+        days: How many the files cover.
+        seed: Of all the random numbers.
+
+    Returns:
+        The truth behind the files.
     """
     check_whole("people", people, 2)
     check_whole("days", days, 1)
     paths = [as_path("folder", folder) / f"{name}.csv" for name in ("contacts", "reports", "tests")]
-    if existing := [path for path in paths if path.exists()]:
-        raise InputError(f"{existing[0]}: exists already; choose another folder for the example")
+    for path in paths:
+        if path.exists():
+            raise InputError(f"{path}: exists already; choose another folder for the example")
     rng = generator(seed, Stream.EXAMPLE)
     log = village_log(people, days, rng)
     outbreak = simulate(model, days=days, seed=seed, contacts=log[log["minutes"] >= 15])
-    said = outbreak.observe(adoption=1).reports
-    day, user = np.nonzero(said)
-    ill = pd.DataFrame({"day": MONDAY + day, "user": outbreak.ids[user]})
-    reports = ill.assign(report=np.array(list(REPORTS))[said[day, user]])
-    positive = rng.random(len(day)) < model.test_likelihood()[outbreak.states[day, user], 1]
-    tested = (said[day, user] == Report.COVID) & (rng.random(len(day)) < 0.1)
-    tests = ill.assign(result=np.array(list(RESULTS))[positive.astype(int)])[tested]
+    reports, tests = reports_and_tests(outbreak, model, rng)
     for path, table in zip(paths, [log, reports, tests], strict=True):
         write_whole(path, table.to_csv(index=False, lineterminator="\n"))
     return outbreak
+
+
+def village_log(people: int, days: int, rng: np.random.Generator) -> pd.DataFrame:
+    """A table of day, user_a, user_b, minutes for a village of so many people.
+
+    Households of about three meet daily. On weekdays, colleagues in teams of eight sometimes meet.
+    """
+    starts_household = rng.random(people) < 1 / 3
+    at_home = pairs_within(np.cumsum(starts_household))
+    colleagues = pairs_within(rng.permutation(people) // 8)
+    names = np.array([f"{person:04d}" for person in range(people)])
+    log = []
+    for day in range(days):
+        p_meeting = 0.3 if day % 7 < 5 else 0
+        at_work = colleagues[rng.random(len(colleagues)) < p_meeting]
+        minutes_at_home = rng.integers(60, 300, len(at_home))
+        minutes_at_work = rng.integers(1, 60, len(at_work))
+        user_a, user_b = names[np.concatenate([at_home, at_work])].T
+        minutes = np.concatenate([minutes_at_home, minutes_at_work])
+        today = {"day": MONDAY + day, "user_a": user_a, "user_b": user_b, "minutes": minutes}
+        log.append(pd.DataFrame(today))
+    return pd.concat(log, ignore_index=True)
+
+
+def pairs_within(groups: Ints) -> Ints:
+    """All pairs of people who share a group, shape (m, 2), given each person's group."""
+    pairs: list[tuple[int, int]] = []
+    for members in pd.Series(groups).groupby(groups).indices.values():
+        pairs += combinations(members, 2)
+    return np.array(pairs, dtype=np.int64).reshape(-1, 2)
+
+
+def reports_and_tests(
+    outbreak: Outbreak, model: Model, rng: np.random.Generator
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A table of an outbreak's reports of symptoms, and one of the tests that some led to."""
+    all_reports = outbreak.observe(adoption=1).reports
+    day, user = np.nonzero(all_reports != Report.HEALTHY)
+    report = all_reports[day, user]
+    ill = pd.DataFrame({"day": MONDAY + day, "user": outbreak.ids[user]})
+
+    p_positive = model.test_likelihood()[outbreak.states[day, user], 1]
+    result = (rng.random(len(ill)) < p_positive).astype(int)
+    is_tested = (report == Report.COVID) & (rng.random(len(ill)) < 0.1)
+    reports = ill.assign(report=np.array(list(REPORTS))[report])
+    tests = ill.assign(result=np.array(list(RESULTS))[result])[is_tested]
+    return reports, tests

@@ -114,11 +114,13 @@ def as_texts(ids: pd.Index) -> pd.Index:
 def scope_of(kind: str, table: pd.DataFrame) -> Scope:
     """The people and days in a table of reports, tests or cases."""
     days = table["onset" if kind == "cases" else "day"].dropna()
+    row_days = day_numbers(days)
     return Scope(
         kind=kind,
         name=table.attrs.get("path", kind),
         people=pd.Index(table["user"].unique()).astype(str),
-        days=span_of(day_numbers(days)),
+        days=span_of(row_days),
+        row_days=row_days,
         dated=is_dated(days),
         lines=table.attrs.get("lines", {}),
     )
@@ -131,15 +133,17 @@ def prepare_contacts(table: pd.DataFrame, named: pd.Index) -> tuple[pd.DataFrame
     `named` in the other tables, which shows it to be a person.
     """
     covered = coverage(table)
+    row_days = day_numbers(table["day"])
     scope = Scope(
         kind="contacts",
         name=table.attrs.get("path", "the contacts"),
         people=as_texts(covered.people).unique(),
         days=covered.days or range(1),
+        row_days=row_days,
         dated=is_dated(table["day"]),
         lines={},
     )
-    contacts = pd.DataFrame({"day": day_numbers(table["day"])}, copy=False)
+    contacts = pd.DataFrame({"day": row_days}, copy=False)
     for column in USERS:
         contacts[column] = as_text_ids(table[column])
     if "weight" in table:

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
+from betis.data.text.journal import quoted
+from betis.support.arrays import Ints
 from betis.support.checks import InputError
-from betis.support.days import MAX_GAP, day_labels, describe
-
-SPREADSHEET_SERIALS = range(30_000, 60_000)  # its numbers for the days of 1982 to 2064
+from betis.support.days import MAX_GAP, day_labels, describe, serial_date_hint
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,7 @@ class Scope:
         name: Its file, if that is known, and otherwise its kind.
         people: Their ids, as text.
         days: As numbers. There are none in a line list without onsets.
+        row_days: The day of each row that has one.
         dated: Whether those numbers stand for dates.
         lines: For some days, such as "2021-03-01", a line of the file that holds the day.
     """
@@ -27,6 +29,7 @@ class Scope:
     name: str
     people: pd.Index
     days: range
+    row_days: Ints
     dated: bool
     lines: dict[str, str]
 
@@ -39,7 +42,7 @@ class Scope:
 
 def examples(ids: pd.Index) -> str:
     """The first few ids in quotes, for a message."""
-    shown = ", ".join(repr(person[:40]) for person in ids[:3])
+    shown = ", ".join(quoted(person[:40]) for person in ids[:3])
     return f"{shown}, ..." if len(ids) > 3 else shown
 
 
@@ -54,14 +57,13 @@ def check_days(other: Scope, contacts: Scope) -> None:
             f"{contacts.name}, {describe(contacts.days, contacts.dated)}"
             + advice_on_numbers(other, contacts)
         )
-    days_outside = {
-        other.days[0]: contacts.days[0] - other.days[0],
-        other.days[-1]: other.days[-1] - contacts.days[-1],
-    }
-    for day, distance in days_outside.items():
-        if distance > MAX_GAP:
-            cause = f"this day lies {distance:,} days outside those of {contacts.name}"
-            raise other.error(cause, day)
+    days_outside = np.maximum(contacts.days[0] - other.row_days, other.row_days - contacts.days[-1])
+    strays = np.count_nonzero(days_outside > MAX_GAP)
+    if strays:
+        cause = f"this day lies {days_outside.max():,} days outside those of {contacts.name}"
+        if strays > 1:
+            cause += f" ({strays:,} rows lie over {MAX_GAP} days outside)"
+        raise other.error(cause, other.row_days[days_outside.argmax()])
 
 
 def advice_on_numbers(first: Scope, second: Scope) -> str:
@@ -69,12 +71,7 @@ def advice_on_numbers(first: Scope, second: Scope) -> str:
     if first.dated == second.dated:
         return ""
     numbered = second if first.dated else first
-    if numbered.days.start not in SPREADSHEET_SERIALS:
-        return "; all files must use dates, or all numbers"
-    return (
-        "; the numbers look like a spreadsheet's serial dates, so format that column as dates "
-        "and save the file again"
-    )
+    return serial_date_hint(numbered.days.start) or "; all files must use dates, or all numbers"
 
 
 def check_people(other: Scope, contacts: Scope) -> None:

@@ -5,18 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from betis.data.text.table import Table
+from betis.data.text.journal import Journal
 from betis.data.text.times import Times
 from betis.support import pairs
 from betis.support.arrays import Bools, Floats, Ints
 from betis.support.checks import check_choice, check_number, check_positive
-from betis.support.contact_log import Coverage, as_contact_log
-from betis.support.days import day_labels, span_of
+from betis.support.contact_log import USERS, Coverage, as_contact_log
+from betis.support.days import day_labels
+
+MINUTES_A_DAY = 24 * 60
 
 
 @dataclass(frozen=True)
 class Rule:
-    """What counts as a contact, and for how much."""
+    """What counts as a contact, and for how much. `betis.read_contacts` describes each part."""
 
     min_minutes: float
     max_distance: float | None
@@ -25,89 +27,231 @@ class Rule:
     equal_rows: str = "add"
 
     def __post_init__(self) -> None:
+        """Refuse a value that makes no sense."""
         check_number("min_minutes", self.min_minutes)
-        check_number("max_distance", 0 if self.max_distance is None else self.max_distance)
-        for name in "slot_minutes", "weigh_minutes":
-            if getattr(self, name) is not None:
-                check_positive(name, getattr(self, name), high=24 * 60)
+        if self.max_distance is not None:
+            check_number("max_distance", self.max_distance)
+        if self.slot_minutes is not None:
+            check_positive("slot_minutes", self.slot_minutes, high=MINUTES_A_DAY)
+        if self.weigh_minutes is not None:
+            check_positive("weigh_minutes", self.weigh_minutes, high=MINUTES_A_DAY)
         check_choice("equal_rows", self.equal_rows, ["add", "once"])
 
     @property
     def needs_minutes(self) -> bool:
+        """Whether it matters how long a contact lasts."""
         return bool(self.min_minutes or self.weigh_minutes)
 
 
-def without_overlap(table: Table, new: Bools, seconds: Floats, minutes: Floats) -> Floats:
-    """Each record's minutes that no earlier one of its contact covers. `new` starts a contact."""
-    covered_until = pd.Series(seconds + 60 * minutes).groupby(new.cumsum()).cummax().to_numpy()
-    overlap = np.where(new, 0, (np.roll(covered_until, 1) - seconds) / 60).clip(0, minutes)
-    if count := np.count_nonzero(overlap > 1e-6):
-        table.note(f"merged records of a pair that overlap in time: {count:,}")
-    return np.asarray(minutes - overlap)
+@dataclass(frozen=True, eq=False)
+class Records:
+    """The times at which two users were near each other. The arrays have shape (records,).
+
+    Attributes:
+        times: When each record starts.
+        user_a: One user, as a position among the file's ids.
+        user_b: The other.
+        counts: Whether the record counts. One that is too far away, say, does not.
+        minutes: How long it lasts, if the rule needs to know.
+        weights: Its weight, if the file gives one.
+    """
+
+    times: Times
+    user_a: Ints
+    user_b: Ints
+    counts: Bools
+    minutes: Floats | None = None
+    weights: Floats | None = None
 
 
-def without_copies(table: Table, rule: Rule, new: Bools, turned: Bools, minutes: Floats) -> Floats:
-    """The same without times, where only equal minutes can betray a copy. `turned`: b before a."""
-    runs = np.flatnonzero(new | (np.diff(minutes, prepend=-1) != 0))
-    rows, back = np.diff(runs, append=len(new)), np.add.reduceat(turned, runs, dtype=np.int64)
-    both_ways, count = (back > 0) & (back < rows), rows
-    if both_ways.any() and np.mean(2 * back[both_ways] == rows[both_ways]) > 0.5:
-        count = np.maximum(back, rows - back)
-        table.note(
-            f"left out rows that mirror another, as both phones log: {(rows - count).sum():,}"
-        )
-    elif (~new & (turned != np.roll(turned, 1))).any():
-        table.note("pairs occur in both orders; a meeting that both phones log may count twice")
-    if (equal := (count - 1).sum()) and rule.equal_rows == "add":
-        table.note(f"added up equal rows: {equal:,}; --equal-rows once leaves them out")
-    elif equal:
-        table.note(f"left out equal rows: {equal:,}")
-    counted = np.zeros(len(new))
-    counted[runs] = minutes[runs] * (count if rule.equal_rows == "add" else 1)
-    return counted
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    """Records sorted so that those of one contact, a day and a pair, follow each other.
+
+    Attributes:
+        order: The positions of the records that count, in that order.
+        is_first: In that order, whether each is the first of its contact.
+    """
+
+    order: Ints
+    is_first: Bools
+
+    def totals(self, amounts: Floats) -> Floats:
+        """For each contact the sum of its records' `amounts`, which are in the sorted order."""
+        if len(amounts) == 0:
+            return np.zeros(0)
+        return np.add.reduceat(amounts, np.flatnonzero(self.is_first))
 
 
-def add_up(
-    table: Table, rule: Rule, times: Times, a: Ints, b: Ints, minutes: Floats, keep: Bools
-) -> pd.DataFrame:
-    """A row of day, key and minutes per contact, from the records to `keep`."""
-    keys, within = pairs.to_keys(np.minimum(a, b), np.maximum(a, b)), times.seconds
-    ranks = [minutes if within is None else within] * rule.needs_minutes + [keys, times.days]
-    order = (order := np.lexsort(ranks))[keep[order]]
-    keys, days, minutes = keys[order], times.days[order], minutes[order]
-    new = (np.diff(keys, prepend=-1) != 0) | (np.diff(days, prepend=0) != 0)
-    if rule.needs_minutes and len(order):
-        if within is None:
-            minutes = without_copies(table, rule, new, (a > b)[order], minutes)
+def group_by_contact(records: Records, *then_by: Floats) -> Grouping:
+    """Sort the records that count by day, then by pair, and then by each array of `then_by`."""
+    pair = pairs.to_keys(
+        np.minimum(records.user_a, records.user_b), np.maximum(records.user_a, records.user_b)
+    )
+    sort_keys = [records.times.days, pair, *then_by]
+    order = np.lexsort(sort_keys[::-1])  # lexsort starts with the last
+    order = order[records.counts[order]]
+    return Grouping(order, differs(records.times.days[order]) | differs(pair[order]))
+
+
+def differs(values: Ints | Floats | Bools) -> Bools:
+    """Whether each value differs from the one before it, as the first always does."""
+    is_new = np.ones(len(values), dtype=bool)
+    is_new[1:] = values[1:] != values[:-1]
+    return is_new
+
+
+def add_up_records(records: Records, equal_rows: str, journal: Journal) -> pd.DataFrame:
+    """One row per day and pair, sorted, with any minutes and weight of its records added up.
+
+    The columns day, user_a and user_b hold numbers, and user_a is the lower of the two.
+    """
+    totals = {}
+    grouping = None
+    if records.minutes is not None:
+        if records.times.instants is None:
+            grouping, minutes = without_copies(records, records.minutes, equal_rows, journal)
         else:
-            minutes = without_overlap(table, new, within[order], minutes)
-    total = np.add.reduceat(minutes, np.flatnonzero(new)) if len(order) else minutes
-    return pd.DataFrame({"day": days[new], "key": keys[new], "minutes": total}, copy=False)
+            grouping, minutes = without_overlap(records, records.minutes, journal)
+        totals["minutes"] = grouping.totals(minutes)
+    if records.weights is not None:
+        grouping, weights = without_copies(records, records.weights, equal_rows, journal)
+        totals["weight"] = grouping.totals(weights)
+    if grouping is None:
+        grouping = group_by_contact(records)
+
+    firsts = grouping.order[grouping.is_first]
+    user_a = records.user_a[firsts]
+    user_b = records.user_b[firsts]
+    contacts = {
+        "day": records.times.days[firsts],
+        "user_a": np.minimum(user_a, user_b),
+        "user_b": np.maximum(user_a, user_b),
+    }
+    return pd.DataFrame(contacts | totals, copy=False)
 
 
-def contact_table(
-    table: Table, rule: Rule, times: Times, met: pd.DataFrame, names: pd.Index, nobody: list[str]
-) -> pd.DataFrame:
-    """A reader's result. Contacts with `nobody` are set aside for `join`."""
-    if (brief := met["minutes"] < rule.min_minutes - 1e-6).any():
-        table.note(f"left out contacts shorter than {rule.min_minutes:g} minutes: {brief.sum():,}")
-        met = met[~brief]
-    low, high = pairs.from_keys(met["key"].to_numpy()).T
-    users = [pd.Categorical.from_codes(codes, names, ordered=True) for codes in (low, high)]
-    users = [column.remove_categories(nobody) for column in users] if nobody else users
-    days = day_labels(met["day"], times.dated)
-    result = pd.DataFrame({"day": days, "user_a": users[0], "user_b": users[1]})
-    weights = met["minutes"].to_numpy() / (rule.weigh_minutes or 1)
+def without_overlap(records: Records, minutes: Floats, journal: Journal) -> tuple[Grouping, Floats]:
+    """Timed records by contact, and in that order those `minutes` that no earlier one covers."""
+    assert records.times.instants is not None
+    grouping = group_by_contact(records, records.times.instants)
+    starts = records.times.instants[grouping.order]
+    minutes = minutes[grouping.order]
+    contact = grouping.is_first.cumsum()
+    covered_until = pd.Series(starts + 60 * minutes).groupby(contact).cummax().to_numpy()
+    overlap = (np.roll(covered_until, 1) - starts) / 60
+    overlap[grouping.is_first] = 0
+    overlap = overlap.clip(0, minutes)
+    merged = np.count_nonzero(overlap > 1e-6)
+    if merged:
+        journal.note(f"merged records of a pair that overlap in time: {merged:,}")
+    return grouping, minutes - overlap
+
+
+def without_copies(
+    records: Records, amounts: Floats, equal_rows: str, journal: Journal
+) -> tuple[Grouping, Floats]:
+    """Records by contact, and in that order their `amounts`, with nothing counted for a copy.
+
+    Only an equal amount, at the same instant if there are any, can betray a copy. In a file where
+    such rows mostly come as a,b and b,a, both phones log a meeting, and the two count once. Other
+    equal rows count as `equal_rows` says: "add" or "once".
+    """
+    instants = records.times.instants
+    alike_in = [amounts] if instants is None else [instants, amounts]
+    grouping = group_by_contact(records, *alike_in)
+    starts_run = grouping.is_first.copy()  # a run is a contact's rows that are alike
+    for values in alike_in:
+        starts_run |= differs(values[grouping.order])
+    runs = np.flatnonzero(starts_run)
+    counted = np.zeros(len(starts_run))
+    if len(runs) == 0:
+        return grouping, counted
+
+    is_reversed = (records.user_a > records.user_b)[grouping.order]
+    rows = np.diff(runs, append=len(starts_run))
+    reversed_rows = np.add.reduceat(is_reversed, runs, dtype=np.int64)
+    if both_phones_log(rows, reversed_rows):
+        meetings = np.maximum(reversed_rows, rows - reversed_rows)
+        mirrored = (rows - meetings).sum()
+        journal.note(f"left out rows that mirror another, as both phones log: {mirrored:,}")
+    else:
+        meetings = rows
+        if (differs(is_reversed) & ~grouping.is_first).any():
+            journal.note(
+                "pairs occur in both orders; a meeting that both phones log may count twice"
+            )
+
+    equal = (meetings - 1).sum()
+    if equal and equal_rows == "add":
+        journal.note(f"added up equal rows: {equal:,}; --equal-rows once leaves them out")
+    elif equal:
+        journal.note(f"left out equal rows: {equal:,}")
+    counted[runs] = amounts[grouping.order[runs]] * (meetings if equal_rows == "add" else 1)
+    return grouping, counted
+
+
+def both_phones_log(rows: Ints, reversed_rows: Ints) -> bool:
+    """Whether most sets of equal rows that list their pair both ways do so equally often.
+
+    Each set has so many `rows`, of which `reversed_rows` name the higher user first.
+    """
+    both_ways = (reversed_rows > 0) & (reversed_rows < rows)
+    balanced = 2 * reversed_rows == rows
+    return bool(balanced.sum() > both_ways.sum() / 2)
+
+
+def apply_rule(contacts: pd.DataFrame, rule: Rule, journal: Journal) -> pd.DataFrame:
+    """The `contacts` that last long enough, without their minutes but with any weight from them."""
+    if not rule.needs_minutes:
+        return contacts
+    brief = contacts["minutes"] < rule.min_minutes - 1e-6
+    if brief.any():
+        journal.note(
+            f"left out contacts shorter than {rule.min_minutes:g} minutes: {brief.sum():,}"
+        )
+        contacts = contacts[~brief].reset_index(drop=True)
     if rule.weigh_minutes:
-        result["weight"] = weights
-    aside = users[0].isna() | users[1].isna()
-    rows = met["day"][aside], names[low[aside]], names[high[aside]], weights[aside]
-    result = result[~aside].reset_index(drop=True) if nobody else result
-    table.note(
-        f"found {len(result):,} contacts (day and pair) among {len(names) - len(nobody):,} users"
-    )
-    set_aside = pd.DataFrame(
-        dict(zip(["day", "user_a", "user_b", "weight"], map(np.asarray, rows), strict=True))
-    )
-    covered = Coverage(span_of(times.days), users[0].categories, (set_aside,) if nobody else ())
-    return table.with_attrs(as_contact_log(result, covered))
+        contacts = contacts.assign(weight=contacts["minutes"] / rule.weigh_minutes)
+    return contacts.drop(columns="minutes")
+
+
+@dataclass(frozen=True, eq=False)
+class Legend:
+    """What the numbers in a file's records stand for.
+
+    Attributes:
+        ids: All ids in the file, sorted.
+        is_nobody: For each, whether it is a logger's word for nobody.
+        days: From the file's first day to its last.
+        dated: Whether those are dates.
+    """
+
+    ids: pd.Index
+    is_nobody: Bools
+    days: range
+    dated: bool
+
+
+def labelled(contacts: pd.DataFrame, legend: Legend, journal: Journal) -> pd.DataFrame:
+    """A reader's result: numbered `contacts` with the file's own ids and days, and the notes.
+
+    Contacts with nobody are set aside, in case another file shows that id to be a person.
+    """
+    set_aside: tuple[pd.DataFrame, ...] = ()
+    if legend.is_nobody.any():
+        with_nobody = legend.is_nobody[contacts[USERS].to_numpy()].any(axis=1)
+        doubtful = contacts[with_nobody]
+        set_aside = (doubtful.assign(**{side: legend.ids[doubtful[side]] for side in USERS}),)
+        contacts = contacts[~with_nobody].reset_index(drop=True)
+
+    people = legend.ids[~legend.is_nobody]
+    position_among_people = (~legend.is_nobody).cumsum(dtype=np.int32) - 1
+    result = contacts.assign(day=day_labels(contacts["day"], legend.dated))
+    for side in USERS:
+        codes = position_among_people[contacts[side].to_numpy()]
+        result[side] = pd.Categorical.from_codes(codes, people, ordered=True)
+    journal.note(f"found {len(result):,} contacts (day and pair) among {len(people):,} users")
+    result = as_contact_log(result, Coverage(legend.days, people, set_aside))
+    result.attrs = journal.attrs()
+    return result

@@ -5,24 +5,31 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from betis.data.meetings import Rule, add_up, contact_table
+from betis.data.meetings import (
+    MINUTES_A_DAY,
+    Legend,
+    Records,
+    Rule,
+    add_up_records,
+    apply_rule,
+    labelled,
+)
 from betis.data.text import cells, headers
-from betis.data.text.layout import MAX_ROWS, Source, open_table
+from betis.data.text.ids import read_ids
+from betis.data.text.journal import Journal, Source, reading
+from betis.data.text.layout import MAX_ROWS, read_table
 from betis.data.text.options import Options
-from betis.data.text.times import Times, read_times
-from betis.support.arrays import Floats
+from betis.data.text.spans import check_span_of_log
+from betis.data.text.stamps import date_order
+from betis.data.text.table import Table
+from betis.data.text.times import Times, check_zones_agree, time_columns, times_of
+from betis.support.arrays import Floats, Ints
 from betis.support.checks import check_number
+from betis.support.days import span_of
 
 FIELDS = [headers.DAY, headers.TIME, headers.USER, headers.LAT, headers.LON]
-EQUATORIAL_RADIUS, ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3  # WGS 84
-
-
-def in_space(lat: Floats, lon: Floats) -> Floats:
-    """Metres from the Earth's centre, shape (n, 3). Here poles and date line are not special."""
-    lat, lon = np.radians(lat), np.radians(lon)
-    radius = EQUATORIAL_RADIUS / np.sqrt(1 - ECCENTRICITY_SQUARED * np.sin(lat) ** 2)
-    flat, up = radius * np.cos(lat), radius * (1 - ECCENTRICITY_SQUARED) * np.sin(lat)
-    return np.column_stack([flat * np.cos(lon), flat * np.sin(lon), up])
+EQUATORIAL_RADIUS = 6_378_137.0  # metres, of the ellipsoid WGS 84
+ECCENTRICITY_SQUARED = 6.69437999014e-3
 
 
 def read_positions(
@@ -34,39 +41,102 @@ def read_positions(
     weigh_minutes: float | None = None,
     **options: Any,
 ) -> pd.DataFrame:
-    """Read rows of user, time, lat, lon into a table of contacts, as `read_contacts` gives.
+    """Read rows of user, time, lat, lon, and find who was near whom.
 
-    Two users share a slot if any of their positions in it lie within `max_distance` metres, and
-    each shared slot counts for `slot_minutes`. In a file of whole days, a day is one slot.
+    Args:
+        path: A text file, an Excel workbook or a DataFrame.
+        max_distance: Two users share a slot if any of their positions in it lie within this many
+            metres.
+        min_minutes: They are in contact on a day if their shared slots add up to at least this.
+        slot_minutes: The length of a slot. In a file of whole days, a day is one slot.
+        weigh_minutes: Adds the column weight, which is a contact's minutes divided by this.
+        **options: As for `read_contacts`.
+
+    Returns:
+        A table of contacts, as `read_contacts` gives.
     """
-    from scipy.spatial import KDTree  # slow to import
-
     rule = Rule(min_minutes, max_distance, slot_minutes, weigh_minutes)
     check_number("max_distance", max_distance, 0, 100_000)  # a straight line, not a great circle
     check_number("slot_minutes", slot_minutes)
-    table = open_table(path, FIELDS, Options(**options)).filled(*(field.name for field in FIELDS))
-    names, [user] = cells.ids(table, "user")
-    lat, lon = cells.numbers(table, "lat", -90, 90), cells.numbers(table, "lon", -180, 360)
-    times = read_times(table, "day", "time")
-    table.refuse_if_problems()
-    minutes = 1440.0 if times.seconds is None else float(slot_minutes)
-    slots = times.days if times.seconds is None else times.seconds // (60 * minutes)
-    table.note(f"a contact is within {max_distance:g} m in one slot of {minutes:g} minutes")
+    with reading(path) as journal:
+        table = read_table(path, FIELDS, Options(**options), journal)
+        table = table.without_blanks(*table.headings)
+        ids, [user] = read_ids(table, "user")
+        lat = cells.numbers(table, "lat", -90, 90)
+        lon = cells.numbers(table, "lon", -180, 360)
+        times = times_of_positions(table)
+        journal.refuse_if_problems()
 
-    table.note_left_out(no_fix := (lat == 0) & (lon == 0), "positions at 0, 0, which is no fix")
-    fixes = pd.DataFrame({"day": times.days, "slot": slots, "user": user, "lat": lat, "lon": lon})
+        minutes = MINUTES_A_DAY if times.instants is None else float(slot_minutes)
+        slot = times.days if times.instants is None else times.instants // (60 * minutes)
+        table.note(f"a contact is within {max_distance:g} m in one slot of {minutes:g} minutes")
+        fixes = pd.DataFrame(
+            {"day": times.days, "slot": slot, "user": user, "lat": lat, "lon": lon}
+        )
+        fixes = usable_fixes(fixes, table)
+        near = near_pairs(fixes, max_distance, journal)
+
+        records = shared_slots(fixes, near, minutes, times.dated, rule)
+        contacts = apply_rule(add_up_records(records, rule.equal_rows, journal), rule, journal)
+        legend = Legend(ids, np.zeros(len(ids), dtype=bool), span_of(times.days), times.dated)
+        return labelled(contacts, legend, journal)
+
+
+def times_of_positions(table: Table) -> Times:
+    """When each position was taken. Who meets whom hangs on it, so no zone may be in doubt."""
+    problems_before = len(table.journal.problems)
+    columns = time_columns(table, "day", "time")
+    times = times_of(table, columns, date_order(table, columns))
+    if columns:
+        check_zones_agree(columns[0])
+    if len(table.journal.problems) == problems_before:
+        check_span_of_log(table, times, times.days)
+    return times
+
+
+def usable_fixes(fixes: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """The `fixes`, one per row of the table, without repeats and without those at 0, 0."""
+    no_fix = ((fixes["lat"] == 0) & (fixes["lon"] == 0)).to_numpy()
+    table.note_left_out(no_fix, "positions at 0, 0, which is no fix")
     repeated = fixes.duplicated().to_numpy() & ~no_fix
     table.note_left_out(repeated, "positions repeated within a slot")
-    rows = np.flatnonzero(~repeated & ~no_fix)
+    return fixes[~no_fix & ~repeated]
+
+
+def in_space(lat: Floats, lon: Floats) -> Floats:
+    """Degrees as metres from the Earth's centre, (n, 3), so that the date line is no border."""
+    lat = np.radians(lat)
+    lon = np.radians(lon)
+    radius = EQUATORIAL_RADIUS / np.sqrt(1 - ECCENTRICITY_SQUARED * np.sin(lat) ** 2)
+    from_axis = radius * np.cos(lat)
+    above_equator = radius * (1 - ECCENTRICITY_SQUARED) * np.sin(lat)
+    return np.column_stack([from_axis * np.cos(lon), from_axis * np.sin(lon), above_equator])
+
+
+def near_pairs(fixes: pd.DataFrame, max_distance: float, journal: Journal) -> tuple[Ints, Ints]:
+    """The two rows of each pair of `fixes` that lie in one slot and within so many metres."""
+    from scipy.spatial import KDTree  # slow to import
 
     # The slot is a fourth axis, on which different slots lie farther apart than any contact.
-    apart = fixes.groupby(["day", "slot"]).ngroup().to_numpy()[rows] * (2.0 * max_distance + 1)
-    tree = KDTree(np.column_stack([in_space(lat[rows], lon[rows]), apart]))
-    if (count := (tree.count_neighbors(tree, max_distance) - len(rows)) // 2) > MAX_ROWS:
+    slot_axis = fixes.groupby(["day", "slot"]).ngroup().to_numpy() * (2.0 * max_distance + 1)
+    points = in_space(fixes["lat"].to_numpy(), fixes["lon"].to_numpy())
+    tree = KDTree(np.column_stack([points, slot_axis]))
+    count = (tree.count_neighbors(tree, max_distance) - len(fixes)) // 2
+    if count > MAX_ROWS:
         cause = f"{count:,} pairs of positions are near each other, and the limit is {MAX_ROWS:,}"
-        raise table.error(None, f"{cause}; lower max_distance or slot_minutes")
-    first, second = rows[tree.query_pairs(max_distance, output_type="ndarray")].T
-    a, b = user[first], user[second]
-    shared = Times(times.days[first], slots[first] * 60.0 * minutes, times.dated)
-    met = add_up(table, rule, shared, a, b, np.broadcast_to(minutes, len(a)), a != b)
-    return contact_table(table, rule, times, met, names, nobody=[])
+        raise journal.error(f"{cause}; lower max_distance or slot_minutes")
+    first, second = tree.query_pairs(max_distance, output_type="ndarray").T
+    return first, second
+
+
+def shared_slots(
+    fixes: pd.DataFrame, near: tuple[Ints, Ints], minutes: float, dated: bool, rule: Rule
+) -> Records:
+    """A record of one slot of so many `minutes` for each pair of `fixes` that are `near`."""
+    first, second = near
+    user_a = fixes["user"].to_numpy()[first]
+    user_b = fixes["user"].to_numpy()[second]
+    slot_starts = fixes["slot"].to_numpy()[first] * 60.0 * minutes
+    times = Times(fixes["day"].to_numpy()[first], dated, slot_starts)
+    lengths = np.broadcast_to(float(minutes), len(first)) if rule.needs_minutes else None
+    return Records(times, user_a, user_b, counts=user_a != user_b, minutes=lengths)

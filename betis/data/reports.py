@@ -6,12 +6,17 @@ import numpy as np
 import pandas as pd
 
 from betis.data.text import cells, headers
-from betis.data.text.layout import Source, open_table
+from betis.data.text.ids import read_ids
+from betis.data.text.journal import Source, quoted, reading
+from betis.data.text.layout import read_table
 from betis.data.text.options import Options
+from betis.data.text.spans import check_span
+from betis.data.text.table import Table
 from betis.data.text.times import read_times
 from betis.support.days import day_labels
 
-LABELLED = [headers.DAY, headers.TIME, headers.USER]
+REPORT_FIELDS = [headers.DAY, headers.TIME, headers.USER, headers.REPORT]
+TEST_FIELDS = [headers.DAY, headers.TIME, headers.USER, headers.RESULT]
 # Each label, in the order of its code, with its other spellings.
 REPORTS = {
     "healthy": ["well", "nosymptoms"],
@@ -20,64 +25,111 @@ REPORTS = {
     "missing": ["unknown", "na", ""],
 }
 RESULTS = {
-    "negative": ["neg", "0", "false", "no", "-"],
-    "positive": ["pos", "1", "true", "yes", "+"],
+    "negative": ["neg", "0", "false", "no", "-", "notdetected", "undetected", "nonreactive"],
+    "positive": ["pos", "1", "true", "yes", "+", "detected", "reactive"],
 }
-
-NO_RESULT = {"inconclusive": ["invalid", "pending", "void"]}  # read, then left out
-
-
-def read_labels(
-    source: Source, field: headers.Field, spellings: dict[str, list[str]], options: Options
-) -> pd.DataFrame:
-    table, name = open_table(source, [*LABELLED, field], options), field.name
-    table = table.filled("day", "time", "user", *[name] * ("missing" not in spellings))
-    users, [user] = cells.ids(table, "user")
-    code, names = cells.labels(table, name, spellings), pd.Index(list(spellings))
-    unread = len(table.problems)
-    times = read_times(table, "day", "time", sparse=True)
-    instant = np.zeros(len(user)) if times.seconds is None else times.seconds
-    rows = pd.DataFrame({"day": times.days, "user": user, "instant": instant, "code": code})
-
-    table.note_left_out(repeated := rows.duplicated().to_numpy(), "repeated rows")
-    void = names.isin(list(NO_RESULT))[code]
-    table.note_left_out(void & ~repeated, "inconclusive results")
-    rows = rows[~repeated & ~void].sort_values(["day", "user", "instant"], kind="stable")
-    conflict = rows.duplicated(["day", "user", "instant"]).to_numpy()
-    if conflict.any() and not unread:  # an unreadable label would seem to conflict
-        earlier, later = rows.index[conflict.argmax() - 1 : conflict.argmax() + 1]
-        table.problem(
-            int(table.lines[later]),
-            f"user {users[user[later]]!r} has {name} {names[code[later]]} on day "
-            f"{day_labels(times.days[later], times.dated)}, but {names[code[earlier]]} on "
-            f"{table.place(int(table.lines[earlier]))}; keep one "
-            f"({conflict.sum():,} such conflict(s))",
-        )
-    table.refuse_if_problems()
-    said = names[rows["code"]] != "missing"  # a later blank takes nothing back
-    latest = rows.iloc[np.argsort(said, kind="stable")].drop_duplicates(
-        ["day", "user"], keep="last"
-    )
-    overtaken = np.isin(np.arange(len(user)), rows.index.difference(latest.index))
-    table.note_left_out(overtaken, f"rows with a later {name} on the same day")
-    rows = latest.sort_values(["day", "user"])
-    result = {
-        "day": day_labels(rows["day"], times.dated),
-        "user": pd.Categorical.from_codes(np.asarray(rows["user"]), users),
-        name: pd.Categorical.from_codes(np.asarray(rows["code"]), names),
-    }
-    lines = {
-        str(day_labels(times.days[row], times.dated)): table.place(int(table.lines[row]))
-        for row in [*rows.index[-1:], *rows.index[:1]]
-    }
-    return table.with_attrs(pd.DataFrame(result), lines=lines)
+NO_RESULT = {"inconclusive": ["invalid", "pending", "void", "indeterminate", "equivocal"]}
 
 
 def read_reports(path: Source, **options: Any) -> pd.DataFrame:
-    """Read day, user, report: healthy, other_illness, covid or missing. See `read_contacts`."""
-    return read_labels(path, headers.REPORT, REPORTS, Options(**options))
+    """Read what users said about their symptoms.
+
+    Args:
+        path: A text file, an Excel workbook or a DataFrame.
+        **options: As for `read_contacts`.
+
+    Returns:
+        A table of day, user and report, which is healthy, other_illness, covid or missing. Of a
+        user's timed reports on one day, the latest stands.
+    """
+    with reading(path) as journal:
+        table = read_table(path, REPORT_FIELDS, Options(**options), journal)
+        return daily_labels(table.without_blanks("day", "time", "user"), "report", REPORTS)
 
 
 def read_tests(path: Source, **options: Any) -> pd.DataFrame:
-    """Read day (of the sample), user, result: negative or positive. See `read_contacts`."""
-    return read_labels(path, headers.RESULT, RESULTS | NO_RESULT, Options(**options))
+    """Read the results of tests. Those that are inconclusive are left out.
+
+    Args:
+        path: A text file, an Excel workbook or a DataFrame.
+        **options: As for `read_contacts`.
+
+    Returns:
+        A table of day, user and result, which is negative or positive. The day is that of the
+        sample. Of a user's timed tests on one day, the latest stands.
+    """
+    with reading(path) as journal:
+        table = read_table(path, TEST_FIELDS, Options(**options), journal)
+        table = table.without_blanks("day", "time", "user", "result")
+        return daily_labels(table, "result", RESULTS | NO_RESULT)
+
+
+def daily_labels(table: Table, field: str, spellings: dict[str, list[str]]) -> pd.DataFrame:
+    """A reader's result, with one row of day, user and `field` per day and user.
+
+    The field holds one of the labels in `spellings`.
+    """
+    ids, [user] = read_ids(table, "user")
+    codes = cells.labels(table, field, spellings)
+    problems_before = len(table.journal.problems)
+    times = read_times(table)
+    if len(table.journal.problems) == problems_before:
+        check_span(table, times)
+    rows = pd.DataFrame(
+        {
+            "day": times.days,
+            "user": pd.Categorical.from_codes(user, ids),
+            "instant": 0.0 if times.instants is None else times.instants,
+            field: pd.Categorical.from_codes(codes, pd.Index(list(spellings))),
+        }
+    )
+
+    repeated = rows.duplicated().to_numpy()
+    table.note_left_out(repeated, "repeated rows")
+    inconclusive = rows[field].isin(list(NO_RESULT)).to_numpy()
+    table.note_left_out(inconclusive & ~repeated, "inconclusive results")
+    rows = rows[~repeated & ~inconclusive].sort_values(["day", "user", "instant"], kind="stable")
+    if problems_before == 0:  # an unreadable label would seem to conflict
+        check_conflicts(table, rows, field, times.dated)
+    table.journal.refuse_if_problems()
+
+    rows = latest_of_each_day(table, rows, field)
+    days = day_labels(rows["day"], times.dated)
+    result = rows[["day", "user", field]].assign(day=days).reset_index(drop=True)
+    # For the messages of `join`, which are about the first and the last day.
+    lines = {str(days[at]): table.place(rows.index[at]) for at in (-1, 0) if len(rows)}
+    result.attrs = {**table.journal.attrs(), "lines": lines}
+    return result
+
+
+def check_conflicts(table: Table, rows: pd.DataFrame, field: str, dated: bool) -> None:
+    """Add a problem if a user has two labels in `field` at one instant.
+
+    The `rows` are distinct, sorted by day, user and instant, and indexed by their row in the table.
+    """
+    conflicts = rows.duplicated(["day", "user", "instant"]).to_numpy()
+    if not conflicts.any():
+        return
+    first_conflict = int(conflicts.argmax())
+    earlier = rows.index[first_conflict - 1]
+    later = rows.index[first_conflict]
+    table.journal.problem(
+        f"user {quoted(rows['user'][later])} has {field} {rows[field][later]} on day "
+        f"{day_labels(rows['day'][later], dated)}, but {rows[field][earlier]} on "
+        f"{table.place(earlier)}; keep one ({conflicts.sum():,} such conflict(s))",
+        table.place(later),
+    )
+
+
+def latest_of_each_day(table: Table, rows: pd.DataFrame, field: str) -> pd.DataFrame:
+    """Each user's last row of each day, though a missing label in `field` takes nothing back.
+
+    The `rows` are sorted by day, user and instant, and indexed by their row in the table.
+    """
+    says_something = (rows[field] != "missing").to_numpy()
+    missing_first = rows.iloc[np.argsort(says_something, kind="stable")]
+    latest = missing_first.drop_duplicates(["day", "user"], keep="last")
+    overtaken = np.zeros(len(table), dtype=bool)
+    overtaken[rows.index.difference(latest.index)] = True
+    table.note_left_out(overtaken, f"rows with a later {field} on the same day")
+    return latest.sort_values(["day", "user"])

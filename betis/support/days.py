@@ -78,3 +78,13 @@ def describe(days: range, dated: bool) -> str:
     """A range of days for a message, such as "2021-03-01 to 2021-03-14"."""
     first, last = day_labels([days[0], days[-1]], dated)
     return f"{first} to {last}"
+
+
+def serial_date_hint(number: float) -> str:
+    """What to add to a refusal if a day's `number` is a spreadsheet's for a date; else nothing."""
+    if not 30_000 <= number < 60_000:  # the years 1982 to 2064
+        return ""
+    return (
+        "; such numbers look like a spreadsheet's serial dates, so format that column as dates "
+        "and save the file again"
+    )

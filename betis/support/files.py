@@ -16,7 +16,8 @@ from betis.support.checks import InputError
 PathLike = str | os.PathLike[str]
 
 MAX_BYTES = 2_000_000_000  # once unpacked
-BLOCK = 1 << 22
+BLOCK = 1 << 22  # bytes
+REPLACEMENT = "\ufffd"  # what a decoder puts for bytes that make no letter
 MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -31,10 +32,12 @@ FILES_READ: set[Path] = set()
 
 
 def only_member(archive: zipfile.ZipFile, path: Path) -> str:
+    """The name of the one file in a zip `archive`, hidden ones aside. Messages cite `path`."""
     names = archive.namelist()
     if "[Content_Types].xml" in names or "mimetype" in names:
         raise InputError(f"{path}: this is an office document other than .xlsx; save it as CSV")
-    files = [n for n in names if not n.endswith("/") and not Path(n).name.startswith(".")]
+    files = [name for name in names if not name.endswith("/")]
+    files = [name for name in files if not Path(name).name.startswith(".")]
     if len(files) != 1:
         raise InputError(f"{path}: holds {len(files)} files, not one; unpack the one to read")
     return files[0]
@@ -61,33 +64,64 @@ def open_bytes(path: Path) -> Iterator[IO[bytes]]:
         raise InputError(f"{path}: cannot be read: {cause}") from None
 
 
-def survey(path: Path) -> tuple[str, int]:
-    """One quick pass over the file, for its encoding and its number of line ends."""
+def blocks_of(path: Path) -> Iterator[bytes]:
+    """The unpacked content of a file, a `BLOCK` at a time. Too large a file is refused."""
+    size = 0
     with open_bytes(path) as stream:
-        block = stream.read(BLOCK)
-        encoding = next((name for mark, name in MARKS if block.startswith(mark)), "utf-8")
-        head = block[:200]
-        if encoding == "utf-8" and head.count(0) > len(head) / 4:  # UTF-16 without its mark
-            encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-        decoder = codecs.getincrementaldecoder("utf-8")("replace")
-        size = lines = sound = broken = first_broken = 0
-        while block:
-            if encoding == "utf-8" and 0 in block:
-                raise InputError(f"{path}: this is not a text file; save it as CSV")
-            if encoding == "utf-8":
-                text = decoder.decode(block, final=len(block) < BLOCK)
-                bad = text.count("\ufffd") - block.count("\ufffd".encode())
-                if bad and not broken:
-                    first_broken = lines + text.count("\n", 0, text.index("\ufffd")) + 1
-                broken += bad
-                sound += len(text) - len(text.encode("ascii", "ignore")) - bad
-            size, lines = size + len(block), lines + (block.count(b"\n") or block.count(b"\r"))
+        for block in iter(lambda: stream.read(BLOCK), b""):
+            size += len(block)
             if size > MAX_BYTES:
                 raise InputError(f"{path}: larger than the limit of {MAX_BYTES / 1e9:g} GB")
-            block = stream.read(BLOCK)
-    if 0 < broken <= sound:  # as Windows-1252, all its sound letters would turn to nonsense
-        raise InputError(f"{path}, line {first_broken}: not UTF-8, as the rest is; retype it")
-    return "cp1252" if broken else encoding, lines
+            yield block
+
+
+def line_ends(block: bytes) -> int:
+    """How many lines end in these bytes, whether as on Unix and Windows or as on an old Mac."""
+    return block.count(b"\n") or block.count(b"\r")
+
+
+def marked_encoding(start: bytes) -> str | None:
+    """The encoding that a file's first bytes show, by a mark or by the zeros of UTF-16, if any."""
+    for mark, encoding in MARKS:
+        if start.startswith(mark):
+            return encoding
+    if start.count(0) <= len(start) / 4:
+        return None
+    zeros_come_second = start[1::2].count(0) > start[::2].count(0)
+    return "utf-16-le" if zeros_come_second else "utf-16-be"
+
+
+def survey(path: Path) -> tuple[str, int]:
+    """One quick pass over a text file, for its encoding and its number of line ends."""
+    with open_bytes(path) as stream:
+        encoding = marked_encoding(stream.read(200))
+    if encoding is None:
+        return survey_unmarked(path)
+    return encoding, sum(line_ends(block) for block in blocks_of(path))
+
+
+def survey_unmarked(path: Path) -> tuple[str, int]:
+    """`survey` for a file that is in UTF-8 or Windows-1252, which only its letters tell apart."""
+    decoder = codecs.getincrementaldecoder("utf-8")("replace")
+    lines = 0
+    sound_letters = 0  # beyond ASCII
+    broken_letters = 0
+    first_broken_line = None
+    for block in blocks_of(path):
+        if b"\0" in block:
+            raise InputError(f"{path}: this is not a text file; save it as CSV")
+        text = decoder.decode(block, final=len(block) < BLOCK)
+        broken = text.count(REPLACEMENT) - block.count(REPLACEMENT.encode())
+        if broken and first_broken_line is None:
+            first_broken_line = lines + text.count("\n", 0, text.index(REPLACEMENT)) + 1
+        broken_letters += broken
+        sound_letters += len(text) - len(text.encode("ascii", "ignore")) - broken
+        lines += line_ends(block)
+    if broken_letters == 0:
+        return "utf-8", lines
+    if broken_letters <= sound_letters:  # as Windows-1252, all of those would turn to nonsense
+        raise InputError(f"{path}, line {first_broken_line}: not UTF-8, as the rest is; retype it")
+    return "cp1252", lines
 
 
 @contextmanager
@@ -101,6 +135,7 @@ def open_text(path: Path, encoding: str) -> Iterator[IO[str]]:
 
 
 def as_path(name: str, value: PathLike) -> Path:
+    """The argument called `name` as a `Path`. Anything but a path or a text is refused."""
     if not isinstance(value, str | os.PathLike):
         raise InputError(f"{name} must be a path, not of type {type(value).__name__}")
     return Path(value)
@@ -111,9 +146,10 @@ def keep_access(old: Path, new: Path) -> None:
     if not old.exists():
         return
     status = old.stat()
-    for owner in -1, status.st_uid:  # only root may give a file away
-        with suppress(OSError, AttributeError):
-            os.chown(new, owner, status.st_gid)
+    with suppress(OSError, AttributeError):  # Windows has no chown
+        os.chown(new, -1, status.st_gid)
+    with suppress(OSError, AttributeError):  # only root may give a file away
+        os.chown(new, status.st_uid, status.st_gid)
     same_group = new.stat().st_gid == status.st_gid
     new.chmod(status.st_mode & (0o777 if same_group else 0o707))
 
@@ -140,5 +176,6 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_whole(path: Path, content: bytes | str) -> None:
+    """Write a file whole or not at all. Text is written in UTF-8."""
     with replacing(path) as temporary:
         temporary.write_bytes(content.encode() if isinstance(content, str) else content)

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import betis
+from betis.observations import CONFIRMED
 from tests.reference import I_A, S_FA, I, R
 
 MET = pd.DataFrame({"day": [0, 59], "user_a": "a", "user_b": ["b", "c"]})
@@ -14,7 +15,7 @@ def test_what_a_line_list_says(file):
     alone, beside = (betis.join(MET, reports, cases=cases) for reports in (None, said))
     assert alone.seen.reports[:5].T.tolist() == [[0, 2, 2, 2, 0], [0, 0, 2, 3, 3], *[[3] * 5] * 2]
     assert beside.seen.reports[:5, 1].tolist() == [1, 0, 2, 3, 1]
-    assert alone.seen.tests.tolist() == [[1, 0, 1], [2, 1, 1]]
+    assert alone.seen.tests.tolist() == [[1, 0, CONFIRMED], [2, 1, CONFIRMED]]
     for study in alone, beside:
         posterior = study.estimate(betis.Model())
         assert posterior.left_out == 0 and posterior.probabilities[1, 0, I] > 0.99
@@ -64,3 +65,37 @@ def test_a_study_of_tests_only(command, file):
     assert code == 0 and "no reports" in out
     assert risks.loc[(0, "a"), "I"] == pytest.approx(10 / 11) and risks.loc[(1, "b"), "E"] > 0.45
     assert "give --reports, --tests or --cases" in command("estimate", *files[:2], "--out", "o")[2]
+
+
+@pytest.mark.parametrize("method", ["betis", "pair", "exact"])
+def test_an_onset_is_certain_however_poor_the_tests(file, method):
+    said = pd.DataFrame({"day": [0], "user": "b", "report": "healthy"})
+    study = betis.join(MET, said, cases=betis.read_cases(file("id,onset\na,5")))
+    posterior = study.estimate(betis.Model(sensitivity=0.7, specificity=0.9), method)
+    assert posterior.probabilities[5, 0, I] == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("results", "infectious_from"),
+    [
+        ("19,a,positive", 19),
+        ("15,a,positive\n18,a,positive", 15),
+        ("2,a,positive", 20),  # another infection, which the model cannot hold
+        ("16,a,positive\n18,a,negative", 20),
+    ],
+)
+@pytest.mark.parametrize("diary", [None, "day,user,report\n19,a,healthy"])
+def test_a_positive_test_before_the_onset(file, results, infectious_from, diary):
+    tests = betis.read_tests(file("day,user,result\n" + results))
+    reports = betis.read_reports(file(diary)) if diary else None
+    cases = betis.read_cases(file("id,onset,end\na,20,22"))
+    posterior = betis.join(MET, reports, tests, cases=cases).estimate(betis.Model())
+    assert posterior.probabilities[20:23, 0, I].min() > 0.99 and posterior.left_out == 0
+    assert np.argmax(posterior.risk[:, 0] > 0.99) == infectious_from
+
+
+def test_a_positive_test_on_a_silent_day_before_the_first_report(file):
+    tests = betis.read_tests(file("day,user,result\n19,a,positive\n19,b,positive"))
+    reports = betis.read_reports(file("day,user,report\n20,a,covid\n21,a,covid"))
+    belief = betis.join(MET, reports, tests).estimate(betis.Model()).probabilities
+    assert belief[21, 0, I] > 0.99 and belief[19, 1, I_A] == pytest.approx(1)

@@ -45,6 +45,29 @@ CASES = [
     ("two-reports", "", 0, ["a later report on the same day: 1", "report: covid"]),
     ("line-list", "", 0, ["no date of onset, of whom nothing is assumed: 1 ('p2' on line 3)"]),
     ("positives-only", "--no-report unknown --fit beta", 0, ["warning: these data cannot fix"]),
+    ("excel-swapped-dates", "", 1, ["line 4", "swapped their day and month"]),
+    ("several-ids-in-a-cell", "--column user_a=case --column user_b=related", 1,
+     ["line 2: user_b 'p2,p3' lists several ids", '"Several ids in one cell"', "(2 rows)"]),
+    ("form-end-is-not-symptom-end", "", 0, ["nothing is known after an onset"]),
+    ("contact-with-an-end", "", 0, ["found 21 contacts"]),
+    ("excel-error-cells", "", 1, ["line 3: report '#REF!' is unreadable"]),
+    ("test-before-onset", "", 0, ["1 days between a positive test and the first symptoms"]),
+    ("wrong-format-no-header", "--format sociopatterns", 0, ["warning: the first column does not"]),
+    ("not-a-case", "", 0, ["every row counts as a confirmed case", '"Only the confirmed rows"']),
+    ("contact-start-and-end-times", "--min-minutes 15", 0, ["found 1 contacts"]),
+    ("unknown-onset-words", "", 0, ["read 7 rows", "of whom nothing is assumed: 6", "'NK'"]),
+    ("order-per-column", "", 0, ["read dates as dmy", "took 'end' as the last day with symptoms"]),
+    ("weight-column", "--column weight=weight", 0, ["contacts have weights, 1.5 on average"]),
+    ("weight-column", "", 0, ["give --column weight=weight"]),
+    ("own-labels", "", 1, ["line 4", "LAB_TEST_RESULT_NEGATIVE'", '"Labels of your own"']),
+    ("confirmed-without-onset", "", 0, ['"Dates of confirmation as positive tests"',
+                                        "took 'patient_id' as user, 'symptom_onset_date' as"]),
+    ("two-column-ids", "", 1, ['"An id made of two columns"']),
+    ("tar", "", 1, ["this is a tar archive"]),
+    ("title-row-quoted", "", 1, ["line 3", "'Case no.', 'Age', 'Date of symptoms onset'"]),
+    ("stray-block", "", 1, ["line 62", "(9 rows)"]),
+    ("excel-serial-dates", "", 1, ["a spreadsheet's serial dates"]),
+    ("escape-in-terminal", "", 0, ["found 2 contacts"]),
 ]  # fmt: skip
 
 
@@ -52,6 +75,7 @@ CASES = [
 def test_the_command(estimate, folder, flags, code, parts):
     result, said = estimate(folder, flags)
     assert result == code and [part for part in parts if part not in said] == [], said
+    assert len(said) < 3000
 
 
 def test_every_folder_has_a_case():
@@ -62,6 +86,20 @@ def test_a_listed_case_falls_ill_on_the_day_of_onset(estimate):
     estimate("line-list")
     p1 = pd.read_csv("out.csv").query("user == 'p1'").set_index("day")["I"]
     assert p1["2022-05-02":"2022-05-04"].tolist() == pytest.approx([0, 1, 0.75])
+
+
+@pytest.mark.parametrize(
+    ("folder", "days", "symptomatic"),
+    [
+        ("test-before-onset", [20, 21, 22], [1, 1, 1]),
+        ("form-end-is-not-symptom-end", ["2021-02-04", "2021-02-05"], [0.75, 0.75**2]),
+        ("order-per-column", ["2021-02-03", "2021-02-08", "2021-02-09"], [1, 1, 0]),
+    ],
+)
+def test_when_a_listed_case_has_symptoms(estimate, folder, days, symptomatic):
+    estimate(folder)
+    p1 = pd.read_csv("out.csv").query("user == 'p1'").set_index("day")["I"]
+    assert p1[days].tolist() == pytest.approx(symptomatic)
 
 
 def test_a_time_without_an_offset_is_in_the_zone():

@@ -1,71 +1,76 @@
-"""Columns of ids, numbers and labels."""
+"""Columns of numbers and of labels."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from math import inf, isfinite
 
 import numpy as np
-import pandas as pd
 
 from betis.data.text.headers import simplified
+from betis.data.text.journal import recipe
 from betis.data.text.table import Table
 from betis.support.arrays import Floats, Ints
 
 NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
-THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+LIKE_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 
 
-def ids(table: Table, *names: str) -> tuple[pd.Index, list[Ints]]:
-    """The sorted ids in these fields, and each row's place among them. 007 and 7 are two people."""
+def numbers(table: Table, field: str, low: float = 0, high: float = inf) -> Floats:
+    """Each row's number in that field, which must lie from `low` to `high`, shape (rows,).
 
-    def parse(text: str) -> str:
-        if "\n" in text:
-            raise ValueError("runs over several lines; is a quotation mark left open?")
-        return unicodedata.normalize("NFC", text)
-
-    texts = [table.parse(name, parse, object) for name in names]
-    found = pd.Index(
-        sorted({str(text) for column in texts for text in pd.unique(column)}), dtype=str
-    )
-    return found, [
-        found.astype(object).get_indexer(pd.Index(column, dtype=object)).astype(np.int32)
-        for column in texts
-    ]
-
-
-def numbers(table: Table, name: str, low: float = 0, high: float = inf) -> Floats:
-    """With a decimal point or comma. 1,200 or 1.200 counts only if the file shows which it uses."""
-    plain = "".join(t for t in table.columns[name].texts if not THOUSANDS.fullmatch(t))
-    decimals = set(plain) & set(".,") or {"," if table.delimiter == ";" else "."}
-    doubtful = set(".,") - decimals if len(decimals) == 1 else decimals
+    The decimal mark may be a point or a comma.
+    """
+    doubtful = doubtful_marks(table, field) if high >= 1000 else set()
 
     def parse(text: str) -> float:
-        if not NUMBER.fullmatch(text := text.replace("−", "-")):
+        """The number that one cell holds."""
+        text = text.replace("−", "-")
+        if not NUMBER.fullmatch(text):
             raise ValueError("is not a number")
-        if high >= 1000 and THOUSANDS.fullmatch(text) and text[-4] in doubtful:
+        thousands = LIKE_THOUSANDS.fullmatch(text)
+        if thousands and thousands[1] in doubtful:
             raise ValueError("could be thousands or a decimal; write it without a separator")
         value = float(text.replace(",", "."))
-        if not (low <= value <= high and isfinite(value)):
-            raise ValueError(f"is below {low:g}" if value < low else f"is above {high:g}")
+        if value < low:
+            raise ValueError(f"is below {low:g}")
+        if value > high or not isfinite(value):
+            raise ValueError(f"is above {high:g}")
         return value
 
-    return table.parse(name, parse, float)
+    return table.parse(field, parse, float)
 
 
-def labels(table: Table, name: str, spellings: Mapping[str, list[str]]) -> Ints:
-    """Each row's place among the labels, which may have any letter case and spacing."""
-    codes = {
-        word: code
-        for code, (label, others) in enumerate(spellings.items())
-        for word in [simplified(label), *others]
-    }
+def doubtful_marks(table: Table, field: str) -> set[str]:
+    """Which of point and comma could mark thousands in that field, as in 1.200 or 1,200.
+
+    A mark is beyond doubt if the field's other numbers use it, and it alone, for their decimals.
+    If they have none, a file split by semicolons is taken to use commas, and any other points.
+    """
+    marks = {".", ","}
+    others = [text for text in table.columns[field].texts if not LIKE_THOUSANDS.fullmatch(text)]
+    decimal_marks = marks.intersection("".join(others))
+    if not decimal_marks:
+        decimal_marks = {","} if table.delimiter == ";" else {"."}
+    return marks if decimal_marks == marks else marks - decimal_marks
+
+
+def labels(table: Table, field: str, spellings: Mapping[str, list[str]]) -> Ints:
+    """Each row's label in that field, as its position among the keys of `spellings`.
+
+    `spellings` gives each label's other forms. Letter case and spacing make no difference.
+    """
+    code_of = {}
+    for code, (label, others) in enumerate(spellings.items()):
+        for word in [simplified(label), *others]:
+            code_of[word] = code
 
     def parse(text: str) -> int:
+        """The code of the label that one cell holds."""
         # Signs and decimal points must survive, or -1 would read as 1.
         word = text if NUMBER.fullmatch(text) else simplified(text) or text
-        if word not in codes:
-            raise ValueError(f"is not one of {', '.join(spellings)}")
-        return codes[word]
+        if word not in code_of:
+            way_on = recipe("Labels of your own")
+            raise ValueError(f"is not one of {', '.join(spellings)}; see {way_on}")
+        return code_of[word]
 
-    return table.parse(name, parse, np.int8)
+    return table.parse(field, parse, np.int8)

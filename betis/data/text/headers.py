@@ -1,8 +1,8 @@
 """The fields of each kind of file, and the headings that people give them."""
 
 import re
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from betis.support.checks import check_choice
 
@@ -10,85 +10,183 @@ from betis.support.checks import check_choice
 PLURALS = {"contacts": "count", "durations": "duration", "times": "time", "timestamps": "time"}
 
 
-class Field(NamedTuple):
+@dataclass(frozen=True)
+class Field:
+    """Something that a reader wants a column for. All headings here are `simplified`.
+
+    Attributes:
+        name: What betis calls it.
+        headings: Those by which its column is recognised. Without any, the user must name it.
+        required: Whether a file without it is refused.
+        unless_beside: For some of the headings, others beside which they mean something else.
+    """
+
     name: str
-    headings: Sequence[str]  # as `simplified` gives them
+    headings: Collection[str]
     required: bool = True
+    unless_beside: Mapping[str, Collection[str]] = field(default_factory=dict)
 
 
 def simplified(heading: str) -> str:
     """A heading or label without case, spaces or punctuation: "User A" gives "usera"."""
-    return PLURALS.get(heading.strip().casefold()) or re.sub(r"[\W_]+", "", heading.casefold())
+    heading = heading.strip().casefold()
+    return PLURALS.get(heading) or re.sub(r"[\W_]+", "", heading)
+
+
+def words(text: str) -> list[str]:
+    """The words of a text, which is a short way to write a long list."""
+    return text.split()
 
 
 def with_units(stems: str, units: Mapping[str, float]) -> dict[str, float]:
-    return {stem + unit: factor for stem in stems.split() for unit, factor in units.items()}
+    """Each of the words in `stems` followed by each unit, with the size of that unit."""
+    headings = {}
+    for stem in words(stems):
+        for unit, size in units.items():
+            headings[stem + unit] = size
+    return headings
 
 
-def named(words: str, factor: float) -> dict[str, float]:
-    return dict.fromkeys(words.split(), factor)
+def of_size(size: float, spellings: str) -> dict[str, float]:
+    """Each of the words in `spellings`, with the `size` of the unit that they all name."""
+    return dict.fromkeys(words(spellings), size)
 
 
 SECONDS_IN = {
-    **named("ms millisecond milliseconds", 0.001),
-    **named("s sec secs second seconds", 1),
-    **named("min mins minute minutes", 60),
-    **named("h hr hrs hour hours", 3600),
-    **named("d day days", 86400),
+    **of_size(0.001, "ms millisecond milliseconds"),
+    **of_size(1, "s sec secs second seconds"),
+    **of_size(60, "min mins minute minutes"),
+    **of_size(3600, "h hr hrs hour hours"),
+    **of_size(86400, "d day days"),
 }
-METRES_IN = named("m metres meters", 1) | named("cm", 0.01) | named("km", 1000)
-METRES_IN |= named("ft feet", 0.3048)
+METRES_IN = {
+    **of_size(1, "m metres meters"),
+    **of_size(0.01, "cm"),
+    **of_size(1000, "km"),
+    **of_size(0.3048, "ft feet"),
+}
 
-# Headings that state a unit.
-TIME_UNITS = with_units("time timestamp", SECONDS_IN) | named("day days daynumber date", 86400)
-DURATION_UNITS = with_units("duration dur durationin contact", SECONDS_IN)
-DURATION_UNITS |= named("minutes mins", 60) | named("seconds secs", 1) | named("hours", 3600)
-DISTANCE_UNITS = with_units("distance dist distancein", METRES_IN) | named("metres meters", 1)
+# Headings that state a unit, with its size in seconds or metres.
+TIMES_WITH_UNIT = with_units("time timestamp", SECONDS_IN)
+TIME_UNITS = TIMES_WITH_UNIT | of_size(86400, "day days daynumber date")
+DURATION_UNITS = {
+    **with_units("duration dur durationin contact", SECONDS_IN),
+    **of_size(1, "seconds secs"),
+    **of_size(60, "minutes mins"),
+    **of_size(3600, "hours"),
+}
+DISTANCE_UNITS = with_units("distance dist distancein", METRES_IN) | of_size(1, "metres meters")
 
-PEOPLE = ["user", "person", "id", "node", "participant", "device", "userid", "personid"]
+PEOPLE = words("user person id node participant device userid personid")
 
 
-def one_of_a_pair(letter: str, digit: str, *others: str) -> list[str]:
-    stems = [stem + mark for stem in PEOPLE for mark in (letter, digit)]
-    return [*stems, *(stem + "id" for stem in stems), letter, *others]
+def one_of_a_pair(letter: str, digit: str) -> list[str]:
+    """Headings such as usera, id1 and person1id, for the side with that `letter` and `digit`."""
+    headings = [letter]
+    for stem in PEOPLE:
+        headings += [stem + letter, stem + digit, f"{stem}{letter}id", f"{stem}{digit}id"]
+    return headings
 
 
-DAY = Field("day", ["day", "days", "daynumber", "date"], required=False)
-TIME = Field("time", ["time", "timestamp", "datetime", "t", "start", "starttime", "unixtime",
-                      *with_units("time timestamp", SECONDS_IN)], required=False)  # fmt: skip
-USER = Field("user", [*PEOPLE, "participantid", "deviceid", "subject", "name", "uid"])
-USER_A = Field("user_a", one_of_a_pair("a", "1", "i", "source", "from", "ego", "user", "userid"))
-USER_B = Field("user_b", one_of_a_pair("b", "2", "j", "target", "to", "alter", "contact", "peer"))
+DAYS = words("day days daynumber date")
+TIMES = [*words("time timestamp datetime t unixtime"), *TIMES_WITH_UNIT]
+DAY = Field("day", DAYS, required=False)
+TIME = Field("time", [*TIMES, "start", "starttime"], required=False)
+USERS = [*PEOPLE, *words("participantid deviceid subject name uid")]
+PATIENTS = words("case caseid patient patientid")
+USER = Field("user", [*USERS, *PATIENTS], unless_beside=dict.fromkeys(PATIENTS, USERS))
+LAT = Field("lat", words("lat latitude"))
+LON = Field("lon", words("lon lng long longitude"))
+REPORT = Field("report", words("report status symptoms symptom state health"))
+RESULT = Field("result", words("result testresult outcome positive test"))
+
+# Survey tools add these columns, beside a start and an end that say when the form was open.
+OF_A_FORM = words("uuid submissiontime submissiondate instanceid metainstanceid responseid")
+FIRST_DAYS = words("startdate datestart startday daystart firstday firstdate datefrom fromdate")
+LAST_DAYS = words("enddate dateend endday dayend lastday lastdate dateto stopdate")
+OTHER_STARTS = words("begin begintime timestart tstart startdatetime starttimestamp startedat")
+STARTS = ["start", "starttime", *FIRST_DAYS, *OTHER_STARTS]
+
+# Contacts
+USER_A = Field("user_a", [*one_of_a_pair("a", "1"), *words("i source from ego user userid")])
+USER_B = Field("user_b", [*one_of_a_pair("b", "2"), *words("j target to alter contact peer")])
 DURATION = Field("duration", ["duration", "dur", *DURATION_UNITS], required=False)
 DISTANCE = Field("distance", ["distance", "dist", *DISTANCE_UNITS], required=False)
-LAT = Field("lat", ["lat", "latitude"])
-LON = Field("lon", ["lon", "lng", "long", "longitude"])
-REPORT = Field("report", ["report", "status", "symptoms", "symptom", "state", "health"])
-RESULT = Field("result", ["result", "testresult", "outcome", "positive", "test"])
+WEIGHT = Field("weight", [], required=False)  # many files call their seconds a weight
+RECORD = [TIME, USER_A, USER_B]  # the first columns of the layouts without a header
+START_DAY = Field(
+    "day",
+    [*DAYS, *FIRST_DAYS],
+    required=False,
+    unless_beside=dict.fromkeys(FIRST_DAYS, (*DAYS, *TIMES, "start", *OF_A_FORM)),
+)
+START_TIME = Field(
+    "time",
+    [*TIME.headings, *OTHER_STARTS],
+    required=False,
+    unless_beside=dict.fromkeys(OTHER_STARTS, TIME.headings),
+)
+ENDS = [*words("end stop until finish"), *LAST_DAYS]
+END_TIMES = words("endtime timeend tend stoptime finishtime enddatetime endtimestamp endedat")
+END = Field("end", ENDS, required=False, unless_beside=dict.fromkeys(ENDS, OF_A_FORM))
+END_TIME = Field(
+    "end_time", END_TIMES, required=False, unless_beside=dict.fromkeys(END_TIMES, OF_A_FORM)
+)
 
-
-ONSETS = "onset onsetdate dateonset dateofonset dtonset onsetday dayofonset symptomonset"
-ONSETS += " symptomonsetdate dateofsymptomonset datesymptomonset onsetofsymptoms"
-ENDS = "end enddate dateend endday endofsymptoms symptomend symptomsend lastsymptoms"
-CASE = Field("user", [*USER.headings, "case", "caseid", "patient", "patientid"])
-ONSET, END = Field("onset", ONSETS.split()), Field("end", ENDS.split(), required=False)
+# Line lists
+CASE = Field("user", [*USERS, *PATIENTS])
+ONSET = Field(
+    "onset",
+    words(
+        "onset onsetdate dateonset dateofonset dtonset onsetday dayofonset symptomonset "
+        "symptomonsetdate dateofsymptomonset datesymptomonset onsetofsymptoms"
+    ),
+)
+ENDS_OF_SYMPTOMS = words("endofsymptoms symptomend symptomsend lastsymptoms")
+# A bare end may be that of a form or of an isolation, as its own start beside it shows.
+SYMPTOM_END = Field(
+    "end",
+    [*ENDS_OF_SYMPTOMS, *words("end enddate dateend endday")],
+    required=False,
+    unless_beside={
+        "end": ["start", "starttime", "begin", *OF_A_FORM, *ENDS_OF_SYMPTOMS],
+        "enddate": ["startdate", "begindate", "responseid", *ENDS_OF_SYMPTOMS],
+        "dateend": ["datestart", "datebegin", *ENDS_OF_SYMPTOMS],
+        "endday": ["startday", *ENDS_OF_SYMPTOMS],
+    },
+)
 
 
 def find_columns(
-    row: Sequence[str], fields: Sequence[Field], chosen: Mapping[str, str]
+    header: Sequence[str], fields: Sequence[Field], chosen: Mapping[str, str]
 ) -> dict[str, list[int]]:
-    """The places in a header `row` where each field could be."""
+    """For each field that the `header` has, the positions of the columns that it could be.
+
+    `chosen` holds the headings that the user has named, by field. Such a heading comes first, then
+    the field's own name, and then its other headings.
+    """
     for name in chosen:
-        check_choice("a field to name", name, [field.name for field in fields])
-    headings = [simplified(cell) for cell in row]
+        check_choice("a field to name", name, [wanted.name for wanted in fields])
+    headings = [simplified(cell) for cell in header]
     chosen = {name: simplified(str(heading)) for name, heading in chosen.items()}
-    places, taken = {}, set(chosen.values())
-    for field in fields:
-        if chosen.get(field.name) in headings:
-            accepted = {chosen[field.name]}
-        elif simplified(field.name) in set(headings) - taken:
-            accepted = {simplified(field.name)}
+    free = set(headings) - set(chosen.values())
+    found = {}
+    for wanted in fields:
+        if chosen.get(wanted.name) in headings:
+            accepted = {chosen[wanted.name]}
         else:
-            accepted = set(field.headings) - taken
-        places[field.name] = [i for i, heading in enumerate(headings) if heading in accepted]
-    return {name: found for name, found in places.items() if found}
+            accepted = recognised(wanted, free)
+        if accepted:
+            found[wanted.name] = [at for at, heading in enumerate(headings) if heading in accepted]
+    return found
+
+
+def recognised(wanted: Field, headings: set[str]) -> set[str]:
+    """Those of a file's `headings` that stand for the `wanted` field; its own name alone if any."""
+    fitting = {
+        heading
+        for heading in headings.intersection(wanted.headings)
+        if headings.isdisjoint(wanted.unless_beside.get(heading, ()))
+    }
+    own_name = simplified(wanted.name)
+    return {own_name} if own_name in fitting else fitting

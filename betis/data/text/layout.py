@@ -1,162 +1,210 @@
-"""Work out where a table starts, and set its rows apart from titles, comments and blanks."""
+"""Find the table in a file, and set its rows apart from titles, comments and blanks."""
 
-import csv
-import re
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from betis.data.text import sources
-from betis.data.text.headers import Field, find_columns
+from betis.data.text import sources, workbooks
+from betis.data.text.headers import Field
+from betis.data.text.journal import Journal, Source, listing, quoted
 from betis.data.text.options import Options
-from betis.data.text.places import NUMERIC, missing, places_by_header, places_by_order
+from betis.data.text.places import places_by_header, places_by_order
+from betis.data.text.start import HEADER_WITHIN, Head, Wanted, likeliest_starts
 from betis.data.text.table import Column, Table
-from betis.support.arrays import Ints
-from betis.support.checks import InputError
-from betis.support.files import PathLike, as_path, open_text, survey
-
-Source = PathLike | pd.DataFrame
-Head = list[list[str]]  # the first rows
+from betis.support.arrays import Bools, Ints
+from betis.support.files import open_text, survey
 
 MAX_ROWS = 30_000_000
-HEADER_WITHIN = 30  # lines
 DELIMITERS = ",;\t| "
+SAMPLE = 10_000  # texts that are kept of a column that no field takes
 
 
-class Start(NamedTuple):
-    """A row at which the table may start. The best compares highest."""
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The cells of a table, before it is known which column is which.
 
-    complete: bool
-    merit: tuple[int, ...]
-    row: int
+    Attributes:
+        header: The row above the first record. It is empty if there is none.
+        header_place: How a message cites that row.
+        width: The number of cells that a row should have.
+        columns: The cells below the header. Any columns beyond the width hold surplus cells.
+        lines: Each row's line in the file, shape (rows,).
+        delimiter: As in `Table`.
+        formulas: As in `Table`.
+    """
 
-
-def open_table(
-    source: Source, fields: Sequence[Field], options: Options, headless: bool = False
-) -> Table:
-    """In a `headless` layout the fields come in order, and further columns are ignored."""
-    table = Table(None if isinstance(source, pd.DataFrame) else as_path("path", source), options)
-
+    header: list[str]
+    header_place: str
+    width: int
+    columns: list[Column]
     lines: Ints
+    delimiter: str | None = None
+    formulas: frozenset[str] = frozenset()
 
-    def start_in(head: Head) -> Start:
-        return max(starts(head, fields, options, headless), default=Start(False, (), -1))
 
+def read_table(
+    source: Source,
+    fields: Sequence[Field],
+    options: Options,
+    journal: Journal,
+    by_order: bool = False,
+) -> Table:
+    """The `fields` of a text file, workbook or DataFrame, as text.
+
+    They are found by their headings or, if `by_order`, are the first columns.
+    """
+    wanted = Wanted(fields, options.columns or {}, by_order)
     if isinstance(source, pd.DataFrame):
-        frame = source.reset_index(allow_duplicates=True) if any(source.index.names) else source
-        columns = [sources.as_column(values) for _, values in frame.items()]
-        head, lines = [[str(label) for label in frame]], np.arange(len(frame))
-        if headless and all(isinstance(label, int) for label in frame):
-            head = [[f.name for f in fields] + [""] * (len(columns) - len(fields))]
-        head, row = (head * 2, 1) if headless else (head, 0)
-        return assemble(table, fields, head, row, -1, columns, lines, headless)
-    if (sheets := sources.sheets_of(Path(source))) is not None:
-        grids = {name: [sources.as_column(v) for _, v in s.items()] for name, s in sheets.items()}
-        heads = {
-            name: [list(row) for row in zip(*(t[c[:HEADER_WITHIN]] for t, c in grid), strict=True)]
-            for name, grid in grids.items()
-        }
-        if len(fitting := [name for name in heads if start_in(heads[name]).complete]) > 1:
-            way_out = "pass one to the reader with pandas.read_excel, or save it as CSV"
-            raise table.error(None, f"the sheets {fitting} could each be the table; {way_out}")
-        name = max(heads, key=lambda name: start_in(heads[name]))
-        if len(sheets) > 1:
-            table.note(f"read the sheet {name!r}")
-        head, columns, lines = heads[name], grids[name], np.arange(len(sheets[name])) + 1
-        row = first_row(table, start_in(head), head, fields)
+        grid = grid_of_frame(source)
+    elif workbooks.is_workbook(Path(source)):
+        grid = grid_of_workbook(Path(source), wanted, journal)
     else:
-        encoding, splits = split_head(table, Path(source))
-        in_turn = DELIMITERS[::-1] if headless else DELIMITERS
-        table.delimiter = max(in_turn, key=lambda delimiter: start_in(splits[delimiter]))
-        row = first_row(table, start_in(head := splits[table.delimiter]), head, fields)
-        columns, lines = sources.read_text(table, Path(source), encoding, row + 1, len(head[row]))
-    data = lines > row + (not headless)
-    columns = [column.select(data) for column in columns]
-    return assemble(table, fields, head, row, row + 1, columns, lines[data], headless)
+        grid = grid_of_text(Path(source), wanted, journal)
+
+    if by_order:
+        places = places_by_order(grid.header, grid.width, wanted, journal)
+        headings = {name: name for name in places}
+    else:
+        places = places_by_header(grid.header, grid.header_place, wanted, journal)
+        headings = {name: grid.header[place].strip() for name, place in places.items()}
+    columns = dict.fromkeys(wanted.names, Column.blank(len(grid.lines)))
+    for name, place in places.items():
+        columns[name] = grid.columns[place]
+    ignored = {
+        heading: grid.columns[place].texts[:SAMPLE].copy()
+        for place, heading in enumerate(grid.header[: grid.width])
+        if place not in places.values()
+    }
+    table = Table(
+        journal, options, headings, columns, grid.lines, ignored, grid.delimiter, grid.formulas
+    )
+    table = only_records(table, grid)
+    table.note(f"read {len(table):,} rows")
+    return table
 
 
-def split_head(table: Table, path: Path) -> tuple[str, dict[str, Head]]:
-    """The encoding, and the first lines as each delimiter would split them."""
+def grid_of_frame(frame: pd.DataFrame) -> Grid:
+    """The cells of a DataFrame, in which an index that has a name counts as a column."""
+    if any(frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    header = [str(label) for label in frame.columns]
+    columns = [sources.as_column(values) for _, values in frame.items()]
+    return Grid(header, "columns", len(columns), columns, np.arange(len(frame)))
+
+
+def grid_of_workbook(path: Path, wanted: Wanted, journal: Journal) -> Grid:
+    """The cells of the one sheet that holds the `wanted` table."""
+    sheets = workbooks.read_sheets(path)
+    heads = {name: sheet.rows[:HEADER_WITHIN] for name, sheet in sheets.items()}
+    fitting = [name for name, start in likeliest_starts(heads, wanted).items() if start.complete]
+    if len(fitting) > 1:
+        way_on = "pass one to the reader with pandas.read_excel, or save it as CSV"
+        raise journal.error(f"the sheets {listing(fitting)} could each be the table; {way_on}")
+    name, start = choose_start(heads, wanted, journal)
+    if len(sheets) > 1:
+        journal.note(f"read the sheet {name!r}")
+
+    rows, formulas = sheets[name]
+    header, first_record = split_at(start, heads[name], wanted)
+    width = len(rows[start])
+    records = pd.DataFrame(rows[first_record:], columns=range(width), dtype=object)
+    columns = [sources.as_column(cells) for _, cells in records.items()]
+    lines = np.arange(first_record, len(rows)) + 1
+    return Grid(header, journal.place(start + 1), width, columns, lines, formulas=formulas)
+
+
+def grid_of_text(path: Path, wanted: Wanted, journal: Journal) -> Grid:
+    """The cells of a text file, split by the delimiter that best shows the `wanted` table."""
     sources.check_kind(path)
     encoding, line_count = survey(path)
     if line_count > MAX_ROWS:
-        raise InputError(f"{path}: {line_count:,} lines; the limit is {MAX_ROWS:,}")
+        raise journal.error(f"{line_count:,} lines; the limit is {MAX_ROWS:,}")
     if encoding == "cp1252":
-        table.note("not UTF-8, so read as Windows-1252")
+        journal.note("not UTF-8, so read as Windows-1252")
     with open_text(path, encoding) as stream:
-        head = [line[:100_000] for line in islice(stream, HEADER_WITHIN)]
+        first_lines = [line[:100_000] for line in islice(stream, HEADER_WITHIN)]
 
-    def split(line: str, delimiter: str) -> list[str]:
-        line = line.strip().replace("\t", " ") if delimiter == " " else line
-        cells = next(
-            csv.reader([line], delimiter=delimiter, skipinitialspace=delimiter != "\t"), []
+    heads = {}
+    # Of two that fit equally well the first wins, and the layouts without a header use spaces.
+    for delimiter in reversed(DELIMITERS) if wanted.by_order else DELIMITERS:
+        heads[delimiter] = [sources.split_line(line, delimiter) for line in first_lines]
+    delimiter, start = choose_start(heads, wanted, journal)
+
+    header, first_record = split_at(start, heads[delimiter], wanted)
+    width = len(heads[delimiter][start])
+    columns, lines = sources.read_columns(path, encoding, delimiter, start + 1, width, journal)
+    is_record = lines > first_record
+    columns = [column.select(is_record) for column in columns]
+    return Grid(header, journal.place(start + 1), width, columns, lines[is_record], delimiter)
+
+
+def choose_start(heads: Mapping[str, Head], wanted: Wanted, journal: Journal) -> tuple[str, int]:
+    """Which of the `heads` shows the `wanted` table best, and the row at which it starts there."""
+    starts = likeliest_starts(heads, wanted)
+    if not starts:
+        if any(lines_with_text(head) for head in heads.values()):
+            raise journal.error(f"found no row of the form {' '.join(wanted.names)}")
+        raise journal.error("the file is empty")
+    best = max(starts, key=starts.__getitem__)
+    start = starts[best].row
+    titles = lines_with_text(heads[best][:start])
+    if titles:
+        journal.note(
+            f"skipped {len(titles)} line(s) above the table, from {quoted(titles[0][:40])}"
         )
-        # Spaces split a line only if nothing else does.
-        return [] if delimiter == " " and re.search("[;|]|,\\S*,", "".join(cells[:3])) else cells
-
-    return encoding, {d: [split(line, d) for line in head] for d in DELIMITERS}
+    return best, start
 
 
-def starts(head: Head, fields: Sequence[Field], options: Options, headless: bool) -> list[Start]:
-    """Rate each row as the header or, in a `headless` layout, as the first record."""
-    widths, rated = Counter(map(len, head)), []
-    for number, row in enumerate(head):
-        if headless and len(row) >= len(fields) and re.fullmatch(r"[-+\d.e]+", row[0].strip()):
-            rated.append(Start(True, (-number,), number))
-        elif not headless and "".join(row).strip():
-            found = find_columns(row, fields, options.columns or {})
-            complete = not missing(fields, list(found))
-            like_data = any(NUMERIC.fullmatch(cell) for cell in row)
-            merit = (len(row) > 1, not like_data, len(found), widths[len(row)], len(row), -number)
-            rated.append(Start(complete, (-number,) if complete else merit, number))
-    return rated
+def lines_with_text(rows: Head) -> list[str]:
+    """Each of the rows that holds more than delimiters, as one text."""
+    lines = [" ".join(cells).strip(" ,;\t") for cells in rows]
+    return [line for line in lines if line]
 
 
-def first_row(table: Table, start: Start, head: Head, fields: Sequence[Field]) -> int:
-    if not "".join(map("".join, head)).strip():
-        raise table.error(None, "the file is empty")
-    if start.row < 0:
-        raise table.error(None, f"found no row of the form {' '.join(f.name for f in fields)}")
-    if title := [text for row in head[: start.row] if (text := " ".join(row).strip(" ,;\t"))]:
-        table.note(f"skipped {len(title)} line(s) above the table, from {title[0][:40]!r}")
-    return start.row
+def split_at(start: int, head: Head, wanted: Wanted) -> tuple[list[str], int]:
+    """The header of a table that starts at that row of `head`, and the row of its first record."""
+    if not wanted.by_order:
+        return head[start], start + 1
+    return (head[start - 1] if start else []), start
 
 
-def assemble(
-    table: Table,
-    fields: Sequence[Field],
-    head: Head,
-    row: int,
-    line: int,
-    columns: list[Column],
-    lines: Ints,
-    headless: bool,
-) -> Table:
-    """The fields' columns, without empty rows, comments and repeated headers."""
-    header, width = head[row], len(head[row])
-    if headless:
-        places = places_by_order(table, fields, head[:row], min(width, len(columns)))
-    else:
-        places = places_by_header(table, fields, header, line)
-    blank = Column(np.array([""], dtype=object), np.zeros(len(lines), dtype=np.int8))
-    table.headings = {name: name if headless else header[place] for name, place in places.items()}
-    table.columns = {f.name: columns[places[f.name]] if f.name in places else blank for f in fields}
-    table.lines, empty = lines, np.array([column.holds({""}) for column in [*columns, blank]])
-    texts, codes = [*columns, blank][0]
-    remark = np.array([text[:1] == "#" for text in texts], dtype=bool)[codes] & empty[width - 1]
-    remark &= empty[1:].all(axis=0) | np.array([t[:2] == "# " for t in texts], dtype=bool)[codes]
-    if not headless and places:
-        remark |= np.all([columns[p].holds({header[p].strip()}) for p in places.values()], axis=0)
-    table.note_left_out(remark, "comments or repeated headers")
-    surplus = ~empty[width:].all(axis=0) & ~remark
-    if surplus.any():
-        cells = len(empty) - empty[::-1, surplus.argmax()].argmin()
-        table.problem(surplus, f"{cells} cells, but the table has {width} columns")
-    table = table.select(~empty.all(axis=0) & ~remark & ~surplus)
-    table.note(f"read {len(table.lines):,} rows")
-    return table
+def only_records(table: Table, grid: Grid) -> Table:
+    """The `table` without the rows that are empty in its `grid`, or remarks, or too long."""
+    if not grid.columns:
+        return table
+    filled = ~np.array([column.holds({""}) for column in grid.columns])  # (columns, rows)
+    remarks = comments(grid, filled) | repeated_headers(table)
+    table.note_left_out(remarks, "comments or repeated headers")
+    too_long = filled[grid.width :].any(axis=0) & ~remarks
+    if too_long.any():
+        cells = np.flatnonzero(filled[:, too_long.argmax()])[-1] + 1
+        table.problem(too_long, f"{cells} cells, but the table has {grid.width} columns")
+    return table.select(filled.any(axis=0) & ~remarks & ~too_long)
+
+
+def comments(grid: Grid, filled: Bools) -> Bools:
+    """Which rows are comments. `filled` marks the cells that hold text, shape (columns, rows).
+
+    An id may start with # too. So a comment leaves the last column empty, and either has a space
+    after its # or is a single cell.
+    """
+    is_comment = np.zeros(len(grid.lines), dtype=bool)
+    short = ~filled[grid.width - 1]
+    first_cells = grid.columns[0].select(short)
+    is_single = ~filled[1:, short].any(axis=0)
+    has_mark = first_cells.where(lambda text: text.startswith("#"))
+    has_mark_and_space = first_cells.where(lambda text: text.startswith("# "))
+    is_comment[short] = has_mark_and_space | (has_mark & is_single)
+    return is_comment
+
+
+def repeated_headers(table: Table) -> Bools:
+    """Which rows repeat the header, as happens when several exports are pasted together."""
+    repeats = np.full(len(table), bool(table.headings))
+    for name, heading in table.headings.items():
+        repeats &= table.columns[name].holds({heading})
+    return repeats

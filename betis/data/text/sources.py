@@ -1,8 +1,8 @@
-"""From a text file, an Excel workbook or a DataFrame to columns of text, through pandas."""
+"""From a text file or a DataFrame to columns of text."""
 
+import csv
 import re
-import warnings
-import zipfile
+import tarfile
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from betis.data.text.table import Column, Table
+from betis.data.text.journal import Journal
+from betis.data.text.table import Column
 from betis.support.arrays import Ints
 from betis.support.checks import InputError
 from betis.support.files import open_bytes, open_text
@@ -30,11 +31,21 @@ OTHER_KINDS = {
     rb"SQLite format 3": ("SQLite", "pandas.read_sql"),
     rb"\xfd7zXZ|BZh\d1AY": ("packed by xz or bzip2", "pandas.read_csv or, from R, pyreadr.read_r"),
 }
+ARCHIVES = {rb"7z\xbc\xaf\x27\x1c": "7-Zip", rb"Rar!\x1a\x07": "RAR", rb"\x28\xb5\x2f\xfd": "zstd"}
 
 
 def check_kind(path: Path) -> None:
+    """Refuse a file whose first bytes show it to be of a kind that betis does not read."""
     with open_bytes(path) as stream:
         start = stream.read(1000)
+    archive = kind_of_archive(start)
+    if archive:
+        raise InputError(
+            f"{path}: this is a {archive} archive; unpack it, and give the file to read, or put "
+            "several together with pandas.concat"
+        )
+    if start.startswith(b"%PDF-"):
+        raise InputError(f"{path}: this is a PDF document; copy its table into a spreadsheet")
     for pattern, (kind, reader) in OTHER_KINDS.items():
         if re.match(pattern, start):
             raise InputError(
@@ -43,68 +54,113 @@ def check_kind(path: Path) -> None:
             )
 
 
-def sheets_of(path: Path) -> dict[Any, pd.DataFrame] | None:
-    """Each sheet's cells, if this is an Excel workbook."""
+def kind_of_archive(start: bytes) -> str | None:
+    """The name of the kind of archive that begins with these bytes, if it is one."""
+    for pattern, kind in ARCHIVES.items():
+        if re.match(pattern, start):
+            return kind
     try:
-        with zipfile.ZipFile(path if path.is_file() else "") as archive:
-            archive.getinfo("xl/workbook.xml")
-    except (OSError, KeyError, zipfile.BadZipFile):
+        tarfile.TarInfo.frombuf(start[: tarfile.BLOCKSIZE], "utf-8", "replace")
+    except tarfile.HeaderError:
         return None
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles, which are of no account
-            return pd.read_excel(path, None, header=None, dtype=object, na_filter=False)
-    except Exception as error:  # a damaged workbook fails in many ways
-        raise InputError(f"{path}: this Excel workbook cannot be read: {error}") from None
+    return "tar"
 
 
 def as_text(value: Any) -> str:
-    """A gap turns a column of whole numbers into floats, and user 7 must not become 7.0."""
-    whole = isinstance(value, float | np.floating) and float(value).is_integer()
-    return str(int(value) if whole else value).strip()
+    """A cell's value as text. A gap turns whole numbers into floats, but user 7 is not 7.0."""
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        value = int(value)
+    return str(value).strip()
 
 
 def as_column(values: pd.Series) -> Column:
+    """A column of a DataFrame as text, in which a missing value is an empty cell."""
     try:
         codes, distinct = pd.factorize(values)
     except TypeError:  # cells that hold lists
         codes, distinct = pd.factorize(values.astype(str))
-    texts = np.array([*map(as_text, distinct), ""], dtype=object)
-    return Column(texts, codes % len(texts))
+    texts = [as_text(value) for value in distinct]
+    missing = codes < 0
+    if missing.any():
+        codes = np.where(missing, len(texts), codes)
+        texts.append("")
+    return Column(np.array(texts, dtype=object), codes)
 
 
-def compact(cells: pd.Series) -> tuple[Ints, Any]:
-    codes, distinct = pd.factorize(cells.to_numpy())
-    return codes.astype(np.min_scalar_type(-len(distinct))), distinct
+def split_line(line: str, delimiter: str) -> list[str]:
+    """The cells of one line of text. Spaces split a line only if nothing else does."""
+    if delimiter == " ":
+        line = line.strip().replace("\t", " ")
+    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=delimiter != "\t"), [])
+    if delimiter == " " and re.search(r"[;|]|,\S*,", "".join(cells[:3])):
+        return [line]
+    return cells
 
 
-def read_text(
-    table: Table, path: Path, encoding: str, first_line: int, width: int
+def read_columns(
+    path: Path, encoding: str, delimiter: str, first_line: int, width: int, journal: Journal
 ) -> tuple[list[Column], Ints]:
-    """All cells from `first_line` on, in more than `width` columns, and the line of each row."""
-    separator = r"\s+" if table.delimiter == " " else table.delimiter
-    options: dict[str, Any] = {"dtype": object, "na_filter": False, "skip_blank_lines": False}
-    options |= {"sep": separator, "skipinitialspace": table.delimiter in ",;|"}
-    with open_text(path, encoding) as stream:
-        list(islice(stream, first_line - 1))
-        try:
-            with pd.read_csv(stream, names=range(width + 1), chunksize=CHUNK, **options) as chunks:
-                parts = [[compact(cells) for _, cells in chunk.items()] for chunk in chunks]
-        except pd.errors.ParserError as error:
-            if (wider := re.search(r"saw (\d{1,3})\b", str(error))) is not None:
-                return read_text(table, path, encoding, first_line, int(wider[1]))
-            row = re.search(r"(?:row|line) (\d+)", str(error))
-            line = first_line + int(row[1]) if row else None
-            raise table.error(line, "cannot be split; is a quotation mark left open?") from None
-    columns, lines = [], first_line + np.arange(sum(len(p[0][0]) for p in parts), dtype=np.int32)
-    for pieces in zip(*parts, strict=True):
-        starts = np.cumsum([0, *(len(distinct) for _, distinct in pieces)])
-        shifted = [
-            codes + np.int32(start) for (codes, _), start in zip(pieces, starts, strict=False)
-        ]
-        codes = np.concatenate(shifted, dtype=np.int32)
-        texts = np.concatenate([distinct for _, distinct in pieces])
-        if any("\n" in "".join(distinct) for _, distinct in pieces):  # a cell of several lines
-            lines[1:] += np.array([text.count("\n") for text in texts])[codes].cumsum()[:-1]
-        texts[:] = [text.strip().strip("\x1a") for text in texts]
-        columns.append(Column(texts, codes))
+    """All cells of a text file from `first_line` on, and the line on which each row begins.
+
+    The rows should have `width` cells. More columns than that come back, to hold any surplus.
+    """
+    try:
+        chunks = read_chunks(path, encoding, delimiter, first_line, width + 1)
+    except pd.errors.ParserError as error:
+        if "out of memory" in str(error):
+            raise MemoryError from None
+        wider = re.search(r"saw (\d{1,3})\b", str(error))
+        if wider:
+            return read_columns(path, encoding, delimiter, first_line, int(wider[1]), journal)
+        row = re.search(r"(?:row|line) (\d+)", str(error))
+        place = journal.place(first_line + int(row[1])) if row else None
+        raise journal.error("cannot be split; is a quotation mark left open?", place) from None
+
+    columns = [stacked(pieces) for pieces in zip(*chunks, strict=True)]
+    lines = first_line + np.arange(len(columns[0].codes), dtype=np.int32)
+    for column, pieces in zip(columns, zip(*chunks, strict=True), strict=True):
+        if any("\n" in "".join(piece.texts) for piece in pieces):  # a cell of several lines
+            line_breaks = np.array([text.count("\n") for text in column.texts])[column.codes]
+            lines[1:] += line_breaks.cumsum()[:-1]
+        # Ctrl-Z is how DOS programs end a file.
+        column.texts[:] = [text.strip().strip("\x1a") for text in column.texts]
     return columns, lines
+
+
+def read_chunks(
+    path: Path, encoding: str, delimiter: str, first_line: int, width: int
+) -> list[list[Column]]:
+    """For each `CHUNK` of a text file's rows from `first_line` on, `width` columns of raw text."""
+    chunks = []
+    with open_text(path, encoding) as stream:
+        list(islice(stream, first_line - 1))  # passes over the lines above
+        frames = pd.read_csv(
+            stream,
+            sep=r"\s+" if delimiter == " " else delimiter,
+            skipinitialspace=delimiter in ",;|",
+            names=range(width),
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            chunksize=CHUNK,
+        )
+        with frames:
+            for frame in frames:
+                chunks.append([compact(cells) for _, cells in frame.items()])
+    return chunks
+
+
+def compact(cells: pd.Series) -> Column:
+    """Cells of text as a column, with codes of the smallest type that will do."""
+    codes, texts = pd.factorize(cells.to_numpy())
+    return Column(texts, codes.astype(np.min_scalar_type(-len(texts))))
+
+
+def stacked(pieces: tuple[Column, ...]) -> Column:
+    """One column of the rows of all the `pieces`, in their order."""
+    codes = []
+    texts_so_far = 0
+    for piece in pieces:
+        codes.append(piece.codes.astype(np.int32) + texts_so_far)
+        texts_so_far += len(piece.texts)
+    return Column(np.concatenate([piece.texts for piece in pieces]), np.concatenate(codes))

@@ -1,138 +1,198 @@
-"""A table of text cells, and what there is to tell the user about it."""
+"""A table of text cells, with a column for each field that a reader wants."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
-from betis.data.text.headers import simplified
+from betis.data.text.headers import simplified, words
+from betis.data.text.journal import Journal, listing, quoted, refusal
 from betis.data.text.options import Options
 from betis.support.arrays import Bools, Ints
 from betis.support.checks import InputError
-from betis.support.files import FILES_READ
 
-NO_VALUE = {
-    "",
-    "NA",
-    "N/A",
-    "#N/A",
-    "<NA>",
-    "na",
-    "n/a",
-    "NaN",
-    "nan",
-    "NaT",
-    "NULL",
-    "null",
-    "None",
-}
+Texts = NDArray[np.object_]
+
+NO_VALUE = {"", *words("NA N/A #N/A <NA> na n/a NaN nan NaT NULL null None")}
+SPREADSHEET_ERRORS = set(words("#REF! #VALUE! #DIV/0! #NAME? #NUM! #NULL! #SPILL! #CALC! #ERROR!"))
 
 
 class Column(NamedTuple):
-    """Rows that hold the same text mostly share it, so that it is kept and parsed only once."""
+    """A column of text. Equal cells mostly share an entry, so that it is kept and parsed once.
 
-    texts: NDArray[np.object_]
-    codes: Ints  # (rows,): which text each row holds
+    Attributes:
+        texts: The entries.
+        codes: Which entry each row holds, shape (rows,).
+    """
 
-    def holds(self, words: set[str]) -> Bools:
-        return np.asarray(pd.Index(self.texts, dtype=object).isin(words)[self.codes])
+    texts: Texts
+    codes: Ints
+
+    @classmethod
+    def blank(cls, rows: int) -> "Column":
+        """A column of so many empty cells."""
+        return cls(np.array([""], dtype=object), np.zeros(rows, dtype=np.int8))
+
+    def holds(self, wanted: Collection[str]) -> Bools:
+        """Whether each row's text is among the `wanted`."""
+        return np.asarray(pd.Index(self.texts, dtype=object).isin(wanted)[self.codes])
+
+    def where(self, is_wanted: Callable[[str], object]) -> Bools:
+        """Whether each row's text passes the test `is_wanted`."""
+        return np.array([bool(is_wanted(text)) for text in self.texts], dtype=bool)[self.codes]
 
     def select(self, rows: Bools) -> "Column":
-        used = np.bincount(codes := self.codes[rows], minlength=len(self.texts)) > 0
-        return Column(self.texts[used], (used.cumsum(dtype=np.int32) - 1)[codes])
+        """The marked rows, with only the entries that they hold."""
+        codes = self.codes[rows]
+        is_used = np.zeros(len(self.texts), dtype=bool)
+        is_used[codes] = True
+        new_code = is_used.cumsum(dtype=np.int32) - 1
+        return Column(self.texts[is_used], new_code[codes])
 
 
-@dataclass
+@dataclass(frozen=True, eq=False)
 class Table:
-    """Problems are collected, not raised, so that one refusal can list them all."""
+    """The rows of a file as text. Its methods `note`, `problem` and the like write to the journal.
 
-    path: Path | None  # None for a DataFrame
+    Attributes:
+        journal: What the user will be told about the file.
+        options: How to read it.
+        headings: The file's own heading for each field that it has.
+        columns: The cells of each field. They are blank for a field that the file lacks.
+        lines: Each row's line in the file, shape (rows,).
+        ignored: By their heading, some texts from each column that no field took.
+        delimiter: What splits the cells of a text file; None for a workbook or DataFrame.
+        formulas: The texts that are a workbook's formulas without a stored value.
+    """
+
+    journal: Journal
     options: Options
-    delimiter: str = ""
-    headings: dict[str, str] = field(default_factory=dict)  # of the fields that were found
-    columns: dict[str, Column] = field(default_factory=dict)  # blank if a field is missing
-    lines: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int32))  # of each row
-    notes: list[str] = field(default_factory=list)
-    problems: list[str] = field(default_factory=list)
+    headings: dict[str, str]
+    columns: dict[str, Column]
+    lines: Ints
+    ignored: dict[str, Texts]
+    delimiter: str | None
+    formulas: frozenset[str]
 
-    def heading(self, name: str) -> str:
-        return simplified(self.headings.get(name, ""))
+    def __len__(self) -> int:
+        """The number of rows."""
+        return len(self.lines)
 
-    def first(self, name: str, rows: Bools) -> str:
-        """That field's text in the first of the marked `rows`, in quotes."""
-        texts, codes = self.columns[name]
-        return repr(texts[codes[rows.argmax()]][:40])
+    def has(self, field: str) -> bool:
+        """Whether the file has a column for that field."""
+        return field in self.headings
 
-    def place(self, where: Bools | int) -> str:
-        line = where if isinstance(where, int) else self.lines[where.argmax()]
-        return f"line {line}" if self.path else f"row {line}" if line >= 0 else "columns"
+    def heading(self, field: str) -> str:
+        """The field's heading without case or punctuation; empty if the file lacks the field."""
+        return simplified(self.headings.get(field, ""))
+
+    def cell(self, field: str, row: int | np.integer[Any]) -> str:
+        """The field's text in that row, in quotes for a message."""
+        column = self.columns[field]
+        return quoted(column.texts[column.codes[row]])
+
+    def first(self, field: str, rows: Bools) -> str:
+        """The field's text in the first of the marked `rows`, in quotes for a message."""
+        return self.cell(field, rows.argmax())
+
+    def place(self, row: int | np.integer[Any]) -> str:
+        """How to cite that row in a message, such as "line 3"."""
+        return self.journal.place(int(self.lines[row]))
 
     def note(self, text: str) -> None:
-        self.notes.append(f"{self.path.name if self.path else 'DataFrame'}: {text}")
+        """Add a note to the journal."""
+        self.journal.note(text)
 
     def note_left_out(self, rows: Bools, what: str) -> None:
+        """Note how many `rows` are marked as left out, and `what` they are, if there are any."""
         if rows.any():
-            self.note(f"left out {what}: {rows.sum():,} (first on {self.place(rows)})")
+            self.note(f"left out {what}: {rows.sum():,} (first on {self.place(rows.argmax())})")
 
-    def problem(self, where: Bools | int | None, cause: str) -> None:
-        """`where` marks rows, or is a line, or is None for the whole table."""
-        count = where.sum() if isinstance(where, np.ndarray) else 1
+    def problem(self, rows: Bools, cause: str) -> None:
+        """Add a problem to the journal if any `rows` are marked, with the first and their count."""
+        count = np.count_nonzero(rows)
+        if count > 1:
+            cause = f"{cause} ({count:,} rows)"
         if count:
-            place = "" if where is None else f", {self.place(where)}"
-            rows = f" ({count:,} rows)" if count > 1 else ""
-            self.problems.append(f"{self.path or 'DataFrame'}{place}: {cause}{rows}")
+            self.journal.problem(cause, self.place(rows.argmax()))
 
-    def error(self, where: Bools | int | None, cause: str) -> InputError:
-        """For a problem that hides any further ones."""
-        self.problem(where, cause)
-        return InputError("\n".join(self.problems))
-
-    def refuse_if_problems(self) -> None:
-        if self.problems:
-            raise InputError("\n".join(self.problems))
+    def error(self, rows: Bools, cause: str) -> InputError:
+        """Add a `problem` after which reading cannot go on, and return the refusal to raise."""
+        self.problem(rows, cause)
+        return refusal(self.journal.problems)
 
     def select(self, rows: Bools) -> "Table":
-        columns = {name: column.select(rows) for name, column in self.columns.items()}
+        """A table of the marked rows, which shares the journal."""
+        if rows.all():
+            return self
+        columns = {field: column.select(rows) for field, column in self.columns.items()}
         return replace(self, columns=columns, lines=self.lines[rows])
 
-    def filled(self, *names: str) -> "Table":
-        """The rows that have a value in each of these fields. NA can be somebody's name."""
-        lacking = np.zeros(len(self.lines), dtype=bool)
-        for name in [name for name in names if name in self.headings]:
-            blank = self.columns[name].holds({""} if name.startswith("user") else NO_VALUE)
-            lacking |= blank
+    def without_blanks(self, *fields: str) -> "Table":
+        """The rows with a value in all of these fields. The others are a problem, or a note."""
+        incomplete = np.zeros(len(self), dtype=bool)
+        for field in filter(self.has, fields):
+            is_id = field.startswith("user")  # NA can be somebody's name
+            blank = self.columns[field].holds({""} if is_id else NO_VALUE)
+            incomplete |= blank
             if self.options.skip_blank:
-                self.note_left_out(blank, f"rows without a {name}")
+                self.note_left_out(blank, f"rows without a {field}")
             elif blank.any():
-                cause = f"{name} is empty in {blank.sum():,} row(s); --skip-blank leaves them out"
-                self.problem(int(self.lines[blank.argmax()]), cause)
-        return self.select(~lacking) if lacking.any() else self
+                cause = f"{field} is empty in {blank.sum():,} row(s); --skip-blank leaves them out"
+                self.journal.problem(cause, self.place(blank.argmax()))
+        return self.select(~incomplete)
 
-    def parse(self, name: str, parse: Callable[[str], Any], dtype: Any) -> NDArray[Any]:
-        """Each row's value. A ValueError of `parse` completes the sentence "day '31/31' ..."."""
-        texts, codes = self.columns[name]
-        values, causes = np.zeros(len(texts), dtype), np.full(len(texts), "", dtype=object)
-        for index, text in enumerate(texts if name in self.headings else ()):
+    def parse(self, field: str, parse: Callable[[str], Any], dtype: DTypeLike) -> NDArray[Any]:
+        """What `parse` makes of the field's text in each row, shape (rows,). See `parse_texts`."""
+        return self.parse_texts(field, parse, dtype)[self.columns[field].codes]
+
+    def parse_texts(
+        self, field: str, parse: Callable[[str], Any], dtype: DTypeLike
+    ) -> NDArray[Any]:
+        """What `parse` makes of each of the `texts` in a field's column.
+
+        A `ValueError` from `parse` becomes a problem, in which it completes a sentence such as
+        "day '31/31' ...". Such a text gets another one's value, so that reading can go on and find
+        any further problems. For the same reason, a field that the file lacks gives zeros.
+        """
+        texts = self.columns[field].texts
+        values = np.zeros(len(texts), dtype)
+        if not self.has(field):
+            return values
+        failures: dict[str, list[int]] = {}  # by their cause
+        is_parsed = np.ones(len(texts), dtype=bool)
+        for index, text in enumerate(texts):
             try:
+                self._check_spreadsheet_cell(text)
                 values[index] = parse(text)
             except ValueError as error:
-                causes[index] = str(error)
-        for cause in sorted(set(causes) - {""}):
-            rows, others = (causes == cause)[codes], pd.unique(texts[causes == cause])
-            examples = ", ".join(repr(text[:20]) for text in others[:5])
-            among = f"; {len(others):,} such values, among them {examples}" * (len(others) > 1)
-            self.problem(rows, f"{name} {self.first(name, rows)} {cause}{among}")
-            values[causes == cause] = values[np.argmax(causes == "")]  # to look for other problems
-        return values[codes]
+                failures.setdefault(str(error), []).append(index)
+                is_parsed[index] = False
+        for cause, indices in sorted(failures.items()):
+            self._report_texts(field, indices, cause)
+        if failures:
+            values[~is_parsed] = values[is_parsed.argmax()]
+        return values
 
-    def with_attrs(self, result: pd.DataFrame, **more: Any) -> pd.DataFrame:
-        if self.path:
-            FILES_READ.add(self.path.resolve())
-        result.attrs = {"notes": self.notes, **more} | (
-            {"path": str(self.path)} if self.path else {}
-        )
-        return result
+    def _check_spreadsheet_cell(self, text: str) -> None:
+        """Raise a `ValueError` if the text stands where a spreadsheet failed to give a value."""
+        if text in SPREADSHEET_ERRORS:
+            raise ValueError("is unreadable: it is a spreadsheet's error; mend that cell")
+        if text in self.formulas:
+            raise ValueError(
+                "is unreadable: it is a formula without a stored value; open the workbook in a "
+                "spreadsheet program, and save it again"
+            )
+
+    def _report_texts(self, field: str, indices: list[int], cause: str) -> None:
+        """Add one problem for all the rows that hold the field's texts at these `indices`."""
+        column = self.columns[field]
+        rows = np.isin(column.codes, indices)
+        distinct = pd.unique(column.texts[indices])
+        cause = f"{field} {self.first(field, rows)} {cause}"
+        if len(distinct) > 1:
+            cause += f"; {len(distinct):,} such values, among them {listing(distinct[:8])}"
+        self.problem(rows, cause)

@@ -1,0 +1,254 @@
+"""From the text of a contact log to its records: who, when, for how long and how far apart."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from betis.data.meetings import MINUTES_A_DAY, Legend, Records, Rule
+from betis.data.text import cells, headers
+from betis.data.text.ids import read_ids
+from betis.data.text.journal import quoted
+from betis.data.text.layout import MAX_ROWS
+from betis.data.text.periods import (
+    END_FIELDS,
+    Periods,
+    cut_into_days,
+    days_covered,
+    read_periods,
+    with_long_durations,
+)
+from betis.data.text.spans import check_span_of_log
+from betis.data.text.table import Table
+from betis.data.text.times import Times
+from betis.support.arrays import Bools, Floats, Ints
+from betis.support.days import MAX_DAYS, span_of
+
+HASLEMERE_STEPS_A_DAY = 192  # the nights are cut out
+HASLEMERE_STEP = 300  # seconds
+SOCIOPATTERNS_STEP = 20
+PLACEHOLDER = re.compile(r"-\d(\.0)?|-9+|#?n/?a|<na>|nan|null|none|unknown|missing|[-?.]", re.I)
+WHICH_UNIT = "minutes, which no day holds; give the unit with --duration-unit"
+
+
+def read_records(
+    table: Table, format: str, rule: Rule, duration_unit: str | None
+) -> tuple[Records, Legend]:
+    """The records in a table of contacts, one for each day that a row covers, and their legend.
+
+    The table is refused if it has any problem. `betis.read_contacts` describes the arguments.
+    """
+    table = table.without_blanks(*needed_fields(table, rule))
+    for note in notes_on_unused_columns(table, rule):
+        table.note(note)
+    ids, (user_a, user_b) = read_ids(table, "user_a", "user_b")
+    counts = user_a != user_b
+    table.note_left_out(~counts, "records of a user with themselves")
+    if rule.max_distance is not None:
+        too_far = metres_apart(table) > rule.max_distance + 1e-9
+        table.note_left_out(counts & too_far, f"records farther than {rule.max_distance:g} m")
+        counts &= ~too_far
+    weights = read_weights(table, rule)
+    durations = read_durations(table, rule, duration_unit)
+
+    problems_before = len(table.journal.problems)
+    periods = Periods(haslemere_times(table)) if format == "haslemere" else read_periods(table)
+    if durations is not None:
+        periods = with_long_durations(periods, durations)
+    times_are_sound = len(table.journal.problems) == problems_before
+    minutes = minutes_together(table, rule, durations, periods)
+    records = Records(periods.start, user_a, user_b, counts, minutes, weights)
+    if times_are_sound:
+        records = on_each_day(table, records, periods)
+        check_span_of_log(table, periods.start, records.times.days)
+    table.journal.refuse_if_problems()
+
+    if format == "sociopatterns":
+        check_steps(table, periods.start, 60 * (rule.slot_minutes or 0))
+    is_nobody = placeholders(table, ids, user_a, user_b)
+    return records, Legend(ids, is_nobody, span_of(records.times.days), records.times.dated)
+
+
+def needed_fields(table: Table, rule: Rule) -> list[str]:
+    """The fields in which every row of a table of contacts must have a value, under that rule."""
+    fields = ["day", "time", "user_a", "user_b", "weight"]
+    if rule.needs_minutes:
+        fields.append("duration")
+    if rule.needs_minutes and not table.has("duration") and not rule.slot_minutes:
+        fields += END_FIELDS
+    if rule.max_distance is not None:
+        fields.append("distance")
+    return fields
+
+
+def notes_on_unused_columns(table: Table, rule: Rule) -> list[str]:
+    """Notes on the durations, distances and weights that a table has, but that play no part."""
+    notes = []
+    if table.has("duration") and not rule.needs_minutes:
+        notes.append("every record counts, whatever its duration")
+    if table.has("distance") and rule.max_distance is None:
+        notes.append("every record counts, whatever its distance")
+    for heading in table.ignored:
+        if headers.simplified(heading) in ("weight", "weights") and not table.has("weight"):
+            name = heading.strip()
+            notes.append(
+                f"{quoted(name)} stays out, since many files call their seconds a weight; if it "
+                f"says how much a contact counts, give --column weight={quoted(name)[1:-1]}"
+            )
+    return notes
+
+
+def metres_apart(table: Table) -> Floats:
+    """Each row's distance in metres, shape (rows,). It is a problem if the table has none."""
+    if not table.has("distance"):
+        table.journal.problem("max_distance needs a column of distances, and there is none")
+        return np.zeros(len(table))
+    metres_per_unit = headers.DISTANCE_UNITS.get(table.heading("distance"), 1)
+    return cells.numbers(table, "distance") * metres_per_unit
+
+
+def read_weights(table: Table, rule: Rule) -> Floats | None:
+    """Each row's weight, shape (rows,), if the user has named a column of them."""
+    if not table.has("weight"):
+        return None
+    if rule.weigh_minutes:
+        table.journal.problem("weights can come from a column or from --weigh-minutes, not both")
+    return cells.numbers(table, "weight")
+
+
+def duration_unit_of(table: Table, option: str | None) -> float | None:
+    """How many seconds a duration of 1 is, if the user's `option` or the heading says."""
+    if option is not None:
+        return headers.SECONDS_IN[option]
+    return headers.DURATION_UNITS.get(table.heading("duration"))
+
+
+def read_durations(table: Table, rule: Rule, unit_option: str | None) -> Floats | None:
+    """Each row's duration in minutes, shape (rows,); None if the table has none that matter."""
+    if not table.has("duration"):
+        return None
+    unit = duration_unit_of(table, unit_option)
+    if not rule.needs_minutes:
+        if unit is None:
+            return None
+        # They only show which records last for days, so one that is unreadable does no harm.
+        texts, codes = table.columns["duration"]
+        numbers = np.asarray(pd.to_numeric(texts, errors="coerce"), dtype=float)
+        return np.asarray(np.nan_to_num(numbers, posinf=0)[codes] * (unit / 60))
+    if unit is not None:
+        return cells.numbers(table, "duration") * (unit / 60)
+
+    table.note("took durations to be minutes; --duration-unit changes that")
+    minutes = cells.numbers(table, "duration")
+    too_long = minutes > MINUTES_A_DAY
+    if too_long.any():
+        table.problem(
+            too_long, f"duration {table.first('duration', too_long)} would be {WHICH_UNIT}"
+        )
+        minutes[too_long] = 0
+    return minutes
+
+
+def minutes_together(
+    table: Table, rule: Rule, durations: Floats | None, periods: Periods
+) -> Floats | None:
+    """Each row's minutes, if the rule needs them: its duration, end less start, or one slot."""
+    if not rule.needs_minutes:
+        return None
+    if durations is not None:
+        if periods.whole_days:
+            table.note("warning: a record of several days counts with its whole duration on each")
+        return durations
+    slot = float(rule.slot_minutes or 0)
+    if periods.seconds is not None and not periods.whole_days:
+        table.note("took a record's duration to be its end less its start")
+        return np.where(periods.seconds > 0, periods.seconds / 60, slot)
+    if not slot:
+        table.journal.problem(
+            "minutes need a duration column (--column duration=HEADING), or --slot-minutes if "
+            "every row stands for the same time"
+        )
+    return np.broadcast_to(slot, len(table))
+
+
+def on_each_day(table: Table, records: Records, periods: Periods) -> Records:
+    """The `records` of a table, with one for each day that their `periods` cover."""
+    if periods.seconds is None:
+        return records
+    too_long = periods.seconds > MAX_DAYS * MINUTES_A_DAY * 60
+    if too_long.any():
+        raise table.error(too_long, f"this record lasts over {MAX_DAYS:,} days; correct its end")
+    days = days_covered(periods, table.options.day_start)
+    if days.sum() > MAX_ROWS:
+        cause = f"its records cover {days.sum():,} days between them; the limit is {MAX_ROWS:,}"
+        raise table.journal.error(cause)
+    if (days == 1).all():
+        return records
+    table.note(
+        f"records that cover several days count on each: {np.count_nonzero(days > 1):,} "
+        f"(the longest, on {table.place(days.argmax())}, covers {days.max():,})"
+    )
+    pieces = cut_into_days(periods, table.options.day_start)
+    rows = pieces.rows
+    return Records(
+        times=pieces.start,
+        user_a=records.user_a[rows],
+        user_b=records.user_b[rows],
+        counts=records.counts[rows],
+        minutes=None if records.minutes is None else records.minutes[rows] * pieces.shares,
+        weights=None if records.weights is None else records.weights[rows],
+    )
+
+
+def haslemere_times(table: Table) -> Times:
+    """The times of a table in Haslemere's layout, whose steps of 5 minutes count from 1."""
+    steps = cells.numbers(table, "time", 1, 1e9)
+    distinct = np.unique(steps)
+    like_seconds = len(distinct) > 2 and not (np.diff(distinct) % SOCIOPATTERNS_STEP).any()
+    if like_seconds or (distinct % 1).any():
+        table.note("warning: the first column does not look like steps 1, 2, 3; check --format")
+    days = ((steps - 1) // HASLEMERE_STEPS_A_DAY).astype(np.int64)
+    return Times(days, dated=False, instants=HASLEMERE_STEP * steps)
+
+
+def check_steps(table: Table, times: Times, step: float) -> None:
+    """Warn unless the times lie whole steps of so many seconds apart, as those of SocioPatterns do.
+
+    Without a header, nothing else would show that the columns are, say, two ids and a weight.
+    """
+    if times.instants is None or len(table) == 0:
+        return
+    distinct = np.sort(pd.unique(times.instants))
+    gaps = np.diff(distinct) if len(distinct) > 1 else distinct
+    is_whole = np.isclose(gaps, step * np.round(gaps / step), rtol=0, atol=0.5)
+    if is_whole.mean() <= 0.5:
+        table.note(
+            f"warning: the first column does not hold times {step:g} s apart, as the layout t i j "
+            "does; if the columns are others, add a header and leave out --format"
+        )
+
+
+def placeholders(table: Table, ids: pd.Index, user_a: Ints, user_b: Ints) -> Bools:
+    """Which `ids` mean nobody: those such as -1 or NA that occur in one column only."""
+    two_users = user_a != user_b
+    on_left = np.bincount(user_a[two_users], minlength=len(ids)) > 0
+    on_right = np.bincount(user_b[two_users], minlength=len(ids)) > 0
+    on_both = on_left & on_right
+    like_nobody = np.array([bool(PLACEHOLDER.fullmatch(name)) for name in ids], dtype=bool)
+    is_negative = np.asarray(ids.str.fullmatch(r"-\d+"), dtype=bool)
+    if (is_negative & ~like_nobody).any():  # in this file, negative numbers are people
+        like_nobody &= ~is_negative
+
+    is_nobody: Bools = like_nobody & ~on_both
+    with_nobody = is_nobody[user_a] | is_nobody[user_b]
+    words = ", ".join(ids[is_nobody][:10])
+    table.note_left_out(with_nobody, f"records with {words}, taken to mean nobody")
+    if (like_nobody & on_both).any():
+        words = ", ".join(ids[like_nobody & on_both][:10])
+        table.note(f"warning: {words} is on both sides, so counts as a person; if not, remove it")
+    if not on_both.any() and min(on_left[~is_nobody].sum(), on_right[~is_nobody].sum()) > 1:
+        table.note(
+            "warning: no id occurs in both columns; if they hold two kinds of id, "
+            "such as people and tags, everyone counts twice"
+        )
+    return is_nobody

@@ -1,0 +1,114 @@
+"""What the user is told about one file: notes on how it was read, or why it is refused."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from betis.support.checks import InputError
+from betis.support.files import FILES_READ, PathLike, as_path
+
+Source = PathLike | pd.DataFrame
+
+LONGEST_QUOTE = 100  # characters, as are the next two
+LONGEST_LIST = 500
+SCREEN = 1800
+
+
+def quoted(text: str) -> str:
+    """A user's text for a message: in quotes, with control characters escaped, and cut if long."""
+    shown = repr(text)
+    return shown if len(shown) <= LONGEST_QUOTE else shown[:LONGEST_QUOTE] + "..."
+
+
+def listing(texts: Iterable[str]) -> str:
+    """Texts for a message, each `quoted`, as many as fit in a few lines."""
+    texts = list(texts)
+    shown: list[str] = []
+    for text in texts:
+        if len(", ".join([*shown, quoted(text)])) > LONGEST_LIST:
+            return f"{', '.join(shown)} and {len(texts) - len(shown):,} more"
+        shown.append(quoted(text))
+    return ", ".join(shown)
+
+
+def recipe(title: str) -> str:
+    """The words by which a message points to a recipe in the manual."""
+    return f'the recipe "{title}" in docs/data.md'
+
+
+def refusal(problems: list[str]) -> InputError:
+    """One error with a line for each of the problems, as far as they fit on a screen."""
+    shown = problems[:1]
+    for problem in problems[1:]:
+        if len("\n".join([*shown, problem])) > SCREEN:
+            shown.append(f"and {len(problems) - len(shown)} more problem(s)")
+            break
+        shown.append(problem)
+    return InputError("\n".join(shown))
+
+
+@dataclass
+class Journal:
+    """Every step of reading adds to this. Problems wait here, so that one refusal lists them all.
+
+    Attributes:
+        path: The file, or None for a DataFrame.
+        notes: What was read, assumed and left out.
+        problems: The reasons to refuse the file.
+    """
+
+    path: Path | None
+    notes: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+    def place(self, line: int) -> str:
+        """How to cite a line of the file, or a row of the DataFrame."""
+        return f"line {line}" if self.path else f"row {line}"
+
+    def note(self, text: str) -> None:
+        """Add a note under the file's name, unless it is there already."""
+        note = f"{self.path.name if self.path else 'DataFrame'}: {text}"
+        if note not in self.notes:
+            self.notes.append(note)
+
+    def problem(self, cause: str, place: str | None = None) -> None:
+        """Add a problem, which lies at a `place` such as "line 3", or else in the whole file."""
+        name = self.path or "DataFrame"
+        self.problems.append(f"{name}, {place}: {cause}" if place else f"{name}: {cause}")
+
+    def error(self, cause: str, place: str | None = None) -> InputError:
+        """Add a problem after which reading cannot go on, and return the refusal to raise."""
+        self.problem(cause, place)
+        return refusal(self.problems)
+
+    def refuse_if_problems(self) -> None:
+        """Raise an `InputError` that lists the problems, if there are any."""
+        if self.problems:
+            raise refusal(self.problems)
+
+    def attrs(self) -> dict[Any, Any]:
+        """The `attrs` of a reader's result: the notes, and the path if there is one."""
+        if self.path is None:
+            return {"notes": self.notes}
+        return {"notes": self.notes, "path": str(self.path)}
+
+
+@contextmanager
+def reading(source: Source) -> Iterator[Journal]:
+    """A new journal, for a block that reads `source`.
+
+    Running out of memory in the block becomes an `InputError`. If the block succeeds, the file
+    joins `FILES_READ`, so that no result is written over it.
+    """
+    journal = Journal(None if isinstance(source, pd.DataFrame) else as_path("path", source))
+    try:
+        yield journal
+    except MemoryError:
+        way_on = "split it by period or place, or leave out the columns that are not used"
+        raise journal.error(f"there is not enough memory to read it; {way_on}") from None
+    if journal.path:
+        FILES_READ.add(journal.path.resolve())

@@ -1,0 +1,193 @@
+"""A column of dates, times or numbers, and whether a file puts the day or the month first."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from betis.data.text.dates import DAY, Kind, Stamp, parse_stamp
+from betis.data.text.journal import quoted
+from betis.data.text.table import Table
+from betis.support.arrays import Bools
+from betis.support.days import serial_date_hint
+
+ISO = re.compile(r"\d{4}-\d\d-\d\d(?P<joint>[T ])\d\d:\d\d:\d\d(?P<fraction>\.\d+)?(?P<utc>Z?)")
+WITH_SLASHES = re.compile(r"\d\d?[-/]\d\d?[-/]\d{4}|\d\d?/\d\d?/\d\d")
+STAMP = np.dtype(list(zip(Stamp._fields, ["i1", "f8", "f4", "f4", "f8", "f4"], strict=True)))
+PART = 100_000  # rows that are converted at a time, to save memory
+
+
+@dataclass(frozen=True, eq=False)
+class Stamps:
+    """One `field` of a `table` with a `Stamp` in each row, all of one kind.
+
+    The arrays are the parts of those stamps, each of shape (rows,).
+    """
+
+    table: Table
+    field: str
+    kind: Kind
+    number: NDArray[Any]
+    dmy: NDArray[Any]
+    mdy: NDArray[Any]
+    clock: NDArray[Any]
+    offset: NDArray[Any]
+
+    def settling_rows(self) -> Bools:
+        """Which rows hold a date that is possible in one order only, as 14/03/2021 is."""
+        return np.asarray(np.isnan(self.dmy) != np.isnan(self.mdy))
+
+    def dates(self, order: str | None) -> NDArray[Any]:
+        """Each row's date in days since 1970, in the file's `order`: "dmy", "mdy" or unknown."""
+        if order is None:
+            either = self.dmy != self.mdy
+            if either.any():
+                cause = "could have the day or the month first; give --date-order dmy or mdy"
+                raise self.table.error(either, f"{self.table.first(self.field, either)} {cause}")
+        days = self.mdy if order == "mdy" else self.dmy
+        impossible = np.isnan(days)
+        if impossible.any():
+            example = self.table.first(self.field, impossible)
+            cause = f"{example} is not in the order {order}, as others are"
+            raise self.table.error(impossible, cause)
+        return days
+
+
+def read_stamps(table: Table, field: str) -> Stamps:
+    """The days or times in a field of a table that has rows. A mix of kinds is refused."""
+    quick = read_iso_times(table, field)
+    if quick is not None:
+        return quick
+    stamps = table.parse_texts(field, parse_stamp, STAMP)
+    codes = table.columns[field].codes
+    kind = Kind(stamps["kind"][codes[0]])
+    odd = (stamps["kind"] != kind)[codes]
+    if odd.any():
+        odd_stamp = stamps[codes[odd.argmax()]]
+        cause = (
+            f"{field} {table.first(field, odd)} is a {Kind(odd_stamp['kind']).name.lower()}, "
+            f"but {table.place(0)} has a {kind.name.lower()}"
+        )
+        raise table.error(odd, cause + serial_date_hint(np.fmax.reduce(stamps["number"])))
+    parts = {name: per_row(stamps[name], codes) for name in Stamp._fields if name != "kind"}
+    return Stamps(table, field, kind, **parts)
+
+
+def per_row(values: NDArray[Any], codes: NDArray[Any]) -> NDArray[Any]:
+    """`values[codes]`, which takes no memory if the values are all NaN or all 0."""
+    if np.isnan(values).all() or not values.any():
+        return np.broadcast_to(values[0], len(codes))
+    return np.asarray(values[codes])
+
+
+def read_iso_times(table: Table, field: str) -> Stamps | None:
+    """The stamps of a field whose times all have one ISO spelling; None for any other field.
+
+    pandas reads those many times quicker than `parse_stamp` does.
+    """
+    texts, codes = table.columns[field]
+    iso = ISO.fullmatch(texts[0])
+    if iso is None:
+        return None
+    fraction = ".%f" if iso["fraction"] else ""
+    spelling = f"%Y-%m-%d{iso['joint']}%H:%M:%S{fraction}{iso['utc']}"
+    days = np.empty(len(codes), dtype=np.float32)
+    clock = np.empty(len(codes))
+    for start in range(0, len(codes), PART):
+        rows = slice(start, start + PART)
+        part = list(texts[codes[rows]])
+        times = pd.to_datetime(part, format=spelling, errors="coerce", cache=False)
+        if times.hasnans or "now" in part or "today" in part:  # pandas would read those words
+            return None
+        microseconds = times.to_numpy("datetime64[us]").astype(np.int64)
+        days[rows] = microseconds // (DAY * 10**6)
+        clock[rows] = microseconds % (DAY * 10**6) / 1e6
+    unknown = np.broadcast_to(np.float32(np.nan), len(codes))
+    offset = np.broadcast_to(np.float32(0), len(codes)) if iso["utc"] else unknown
+    return Stamps(table, field, Kind.DATE, unknown, days, days, clock, offset)
+
+
+def date_order(table: Table, columns: list[Stamps]) -> str | None:
+    """Whether a table's dates are in the order "dmy" or "mdy"; None if nothing shows which.
+
+    The user's option comes first. Otherwise one date settles it for the whole file: one in the
+    `columns` that are read or, failing that, in another.
+    """
+    dated = [column for column in columns if column.kind == Kind.DATE]
+    check_not_swapped(dated)
+    if table.options.date_order:
+        return table.options.date_order
+    for column in dated:
+        settling = column.settling_rows()
+        if settling.any():
+            row = settling.argmax()
+            order = "mdy" if np.isnan(column.dmy[row]) else "dmy"
+            example = f"{column.table.cell(column.field, row)} on {column.table.place(row)}"
+            table.note(f"read dates as {order}, as {example} requires")
+            return order
+    if any((column.dmy != column.mdy).any() for column in dated):
+        return order_in_ignored_columns(table)
+    return None
+
+
+def order_in_ignored_columns(table: Table) -> str | None:
+    """The order, "dmy" or "mdy", that the dates in a table's unused columns require, if one."""
+    examples: dict[str, str] = {}  # by the order that they require
+    for heading, texts in table.ignored.items():
+        for text in filter(WITH_SLASHES.match, texts):
+            with suppress(ValueError):
+                stamp = parse_stamp(text)
+                if np.isnan(stamp.dmy) != np.isnan(stamp.mdy):
+                    order = "mdy" if np.isnan(stamp.dmy) else "dmy"
+                    examples.setdefault(order, f"{quoted(text)} under {quoted(heading)}")
+    if len(examples) != 1:
+        return None
+    order, example = examples.popitem()
+    table.note(f"read dates as {order}, as {example} requires")
+    return order
+
+
+def check_not_swapped(columns: list[Stamps]) -> None:
+    """Refuse columns of dates in which a spreadsheet seems to have swapped days and months.
+
+    One that expects the month first turns 03/02/2021 into a date, the 2nd of March, and leaves
+    14/02/2021 as text. So the sign is a mix of such text with dates whose days are all 12 or less.
+    The mix passes if its dates lie clearly closer together as they are than swapped back.
+    """
+    if not any(column.settling_rows().any() for column in columns):
+        return
+    dmy = np.concatenate([column.dmy for column in columns])
+    mdy = np.concatenate([column.mdy for column in columns])
+    is_text = np.isnan(dmy) | np.isnan(mdy)
+    if (dmy != mdy)[~is_text].any():  # the spreadsheet would have made a date of that one too
+        return
+    texts = np.fmax(dmy, mdy)[is_text]
+    dates = pd.DatetimeIndex(np.unique(dmy[~is_text]).astype(np.int64).astype("datetime64[D]"))
+    if (dates.day > 12).any() or (dates.day == dates.month).all():
+        return
+    swapped_back = pd.DatetimeIndex(
+        [date.replace(month=date.day, day=date.month) for date in dates]
+    )
+    if days_spanned(dates, texts) < 0.75 * days_spanned(swapped_back, texts):
+        return
+
+    column = next(column for column in columns if column.settling_rows().any())
+    rows = column.settling_rows()
+    doubtful = dates[dates.day != dates.month][0]
+    raise column.table.error(
+        rows,
+        f"{column.field} {column.table.first(column.field, rows)} is text, while other cells are "
+        f"dates such as {doubtful:%Y-%m-%d}, none after the 12th of a month; a spreadsheet seems "
+        "to have swapped their day and month. Import the original again with the dates as text, "
+        "or write them all as 2021-03-14",
+    )
+
+
+def days_spanned(dates: pd.DatetimeIndex, more_days: NDArray[Any]) -> float:
+    """The days from first to last among `dates` and `more_days`, which count from 1970."""
+    days = dates.to_numpy("datetime64[D]").astype(np.int64)
+    return float(np.ptp(np.concatenate([days, more_days])))
