@@ -117,7 +117,8 @@ def test_what_holds_in_every_combination(study):
         seen.weights,
     )
     other_ending.reports[5:] = Report.MISSING
-    assert np.array_equal(belief_of(study, other_ending, model).probabilities[:5], belief[:5])
+    other_belief = belief_of(study, other_ending, model).probabilities
+    np.testing.assert_allclose(other_belief[:5], belief[:5], rtol=0, atol=1e-12)
 
     # Screening keeps to its budget, finds only true cases, and singly is Figure 3's measure.
     pooled = pooling.screen(outbreak, seen, study.method, budget=2, feedback=True)

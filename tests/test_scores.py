@@ -66,6 +66,9 @@ def test_error():
 def test_a_share_of_outbreaks_gets_a_binomial_interval():
     assert scores.binomial_interval([True] * 20) == pytest.approx((0.025 ** (1 / 20), 1))
     assert scores.share_of([True] * 19 + [False]) == "19 of 20 (75% to 100%)"
+    for kind in object, "boolean", "category":
+        outcomes = pd.Series([np.True_] * 5 + [None], dtype=kind)
+        assert scores.share_of(outcomes).startswith("5 of 5 ")
 
 
 def test_crossing():

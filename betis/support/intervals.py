@@ -68,8 +68,8 @@ def binomial_interval(outcomes: pd.Series) -> tuple[float, float]:
 def share_of(outcomes: pd.Series) -> str:
     """How many `outcomes` are true, with the share's interval: "19 of 20 (75% to 100%)"."""
     low, high = binomial_interval(outcomes)
-    known = pd.Series(outcomes).dropna()
-    return f"{known.sum():.0f} of {len(known)} ({low:.0%} to {high:.0%})"
+    known = as_mask("outcomes", pd.Series(outcomes).dropna())
+    return f"{known.sum()} of {len(known)} ({low:.0%} to {high:.0%})"
 
 
 def first_above(values: pd.Series, limit: float | pd.Series) -> str:
