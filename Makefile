@@ -8,6 +8,8 @@ PACKAGE := .venv/.package
 LAB := .venv/.lab
 READY := .venv/.installed
 LOWEST := .venv-lowest
+# A notebook's cells, and the tests that share a fixture, stay in one process and in their order.
+ALL_CORES := --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 .PHONY: figures book lab notebooks test lint test-lowest test-browser test-install benchmark referee lock
 
@@ -25,8 +27,7 @@ notebooks: $(PACKAGE)  ## Refresh the committed notebooks, figures and README ta
 	$(BIN)/python -m betis.workbook.refresh
 
 test: lint  ## Linters, unit tests, and a rerun of every notebook against its committed output
-	$(BIN)/pytest -q
-	$(BIN)/pytest -q --nbval --nbval-current-env notebooks
+	$(BIN)/pytest -q $(ALL_CORES) --nbval --nbval-current-env notebooks tests
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -34,7 +35,7 @@ lint: $(READY)
 	$(BIN)/mypy
 
 test-lowest: $(LOWEST)/.installed  ## Unit tests and one notebook, on the oldest versions that we allow
-	$(LOWEST)/bin/pytest -q --disable-warnings -m "not browser and not install and not slow"
+	$(LOWEST)/bin/pytest -q $(ALL_CORES) --disable-warnings -m "not browser and not install and not slow"
 	$(LOWEST)/bin/pytest -q --nbval --nbval-current-env notebooks/02_identification.ipynb
 
 test-browser: $(READY)  ## The playground in JupyterLab and Chromium; screenshots in output/browser/
@@ -76,5 +77,5 @@ $(READY): $(PACKAGE)
 $(LOWEST)/.installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info[:2] != (3, 11) and "the oldest versions need Python 3.11: try make PYTHON=python3.11")'
 	@$(PYTHON) -m venv --clear $(LOWEST)
-	@$(LOWEST)/bin/python $(PIP) $$($(DEPENDENCIES) | sed "s/>=/==/") hypothesis nbval pytest --editable .
+	@$(LOWEST)/bin/python $(PIP) $$($(DEPENDENCIES) | sed "s/>=/==/") hypothesis nbval pytest pytest-xdist --editable .
 	@touch $@

@@ -1,15 +1,13 @@
 """BETIS, Prasse and Van Mieghem's Bayesian filter for who is infected (arXiv:2006.14285).
 
+Simulate an outbreak, let the app observe it, and estimate who is infected::
+
     outbreak = betis.simulate(betis.Model(), betis.Town(), days=100, seed=1)
     seen = outbreak.observe(adoption=0.6)
     posterior = betis.estimate(seen, betis.Model())
 
-    model.py, observations.py    the paper's model, and what the app sees
-    world/                       the truth: the paper's simulation
-    filters/                     the belief: betis.py is the paper's filter
-    scores.py                    where truth and belief meet
-
-The rest goes beyond the paper, or is plumbing. docs/interface.md describes what is public.
+The page "The model and the filters" of the manual says in which order to read the six files that
+are the paper. The rest goes beyond the paper, or is plumbing.
 """
 
 import sys
@@ -60,4 +58,6 @@ for _old, _new in {
     "today": "policies.today",
     "town": "world.town",
 }.items():
-    globals()[_old] = sys.modules[f"betis.{_old}"] = sys.modules[f"betis.{_new}"]
+    _module = sys.modules[f"betis.{_new}"]
+    sys.modules[f"betis.{_old}"] = _module
+    globals()[_old] = _module

@@ -5,10 +5,15 @@ import re
 import pytest
 
 
+def blocks_of(page):
+    """The language and the text of each block of code."""
+    return re.findall(r"```(python|sh)\n(.*?)```", page, re.DOTALL)
+
+
 def run_examples(page, command):
     """The page's Python blocks and `betis estimate` lines run in order, in the current folder."""
     scope = {"__name__": "__main__"}
-    for language, block in re.findall(r"```(python|sh)\n(.*?)```", page, re.DOTALL):
+    for language, block in blocks_of(page):
         if "distributed" in block:
             pytest.importorskip("distributed")
         if language == "python":

@@ -1,7 +1,8 @@
 """The belief: filters that estimate the users' states from observations, never from the truth.
 
-`betis.py` is the paper's filter; `pair/` and `exact.py` go beyond it. A new filter is a subclass
-of `Filter` (base.py) in a file of its own here, and gets a name in METHODS.
+The paper is in `plain.py`, which has the two steps of any filter, in `betis.py`, which fills them
+in, and in `posterior.py`, which runs them over the days. The rest goes beyond it. A new filter is
+a subclass of `Filter` (base.py) in a file of its own here, and gets a name in METHODS.
 """
 
 from betis.filters.base import Filter

@@ -16,7 +16,7 @@ import pytest
 
 import betis
 from betis.workbook import params
-from tests.examples import run_examples
+from tests.examples import blocks_of, run_examples
 from tests.reference import ROOT
 from tests.release import record
 
@@ -117,6 +117,9 @@ def test_its_other_parameter_sets_run(command, tmp_path, path):
 
 @pytest.mark.parametrize("page", stored("docs/*.txt"), ids=label)
 def test_its_documented_examples_run(command, page):
+    today = (ROOT / "docs" / f"{page.stem}.md").read_text(encoding="utf-8")
+    if blocks_of(page.read_text()) == blocks_of(today):
+        pytest.skip("today's manual has the same examples, and test_project.py runs them")
     run_examples(page.read_text(), command)
 
 
