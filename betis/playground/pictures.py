@@ -4,15 +4,29 @@ import io
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from PIL import Image
 
 from betis import plots, scores
 from betis.model import I_A, E, I, Report, is_infectious
+from betis.observations import Observations
 from betis.playground.scene import POSTERIOR, Scene
+from betis.support.arrays import Floats, Ints
 
 
 def canvas(rows: int, columns: int, height: float, **grid: Any) -> tuple[Figure, Any]:
+    """An empty figure with fixed margins, and room for a legend below.
+
+    Args:
+        rows: The number of rows of panels.
+        columns: The number of columns of panels.
+        height: The figure's height in inches. Its width is 12.
+        grid: Other margins or spacings, as matplotlib's `GridSpec` takes them.
+
+    Returns:
+        The figure, and one `Axes` or an array of them.
+    """
     margins = {"left": 0.08, "right": 0.98, "top": 1 - 0.4 / height, "bottom": 1.05 / height}
     figure, axes = plots.subplots(rows, columns, size=(12, height), gridspec_kw=margins | grid)
     figure.set_layout_engine(None)
@@ -20,47 +34,69 @@ def canvas(rows: int, columns: int, height: float, **grid: Any) -> tuple[Figure,
 
 
 def legend_below(figure: Figure, *panels: Any) -> None:
-    entries = [entry for a in panels for entry in zip(*a.get_legend_handles_labels(), strict=True)]
-    figure.legend(*zip(*entries, strict=True), loc="lower center", ncols=len(entries))
+    """Add a legend of one row at the bottom of a figure.
+
+    Args:
+        figure: A figure from `canvas`.
+        panels: The panels whose labels are listed.
+    """
+    handles = []
+    for axes in panels:
+        panel_handles, _ = axes.get_legend_handles_labels()
+        handles += panel_handles
+    figure.legend(handles=handles, loc="lower center", ncols=len(handles))
 
 
 def curves(scene: Scene) -> Figure:
-    """Figures 1 and 3 in small."""
-    figure, panels = canvas(1, 3, 3.7, wspace=0.28)
-    outbreak, name = scene.outbreak, plots.FILTER_NAMES[scene.settings["method"]]
-    for axes, state, title in zip(panels, (I, I_A), ("Symptomatic", "Asymptomatic"), strict=False):
+    """Draw Figures 1 and 3 in small: the estimated counts, and the cases that tests find.
+
+    Args:
+        scene: The outbreak, the filter and the number of tests.
+
+    Returns:
+        A figure of three panels.
+    """
+    figure, (left, middle, right) = canvas(1, 3, 3.7, wspace=0.28)
+    outbreak = scene.outbreak
+    name = plots.FILTER_NAMES[scene.settings["method"]]
+    for axes, state, title in (left, I, "Symptomatic"), (middle, I_A, "Asymptomatic"):
         estimated = scene.posterior.population_estimate(state, len(outbreak.ids))
         plots.tracing(axes, outbreak.count(state), {name: estimated}, title)
     asymptomatic = scores.asymptomatic_users(scene.seen, outbreak)
-    found = f"found by {scene.settings['budget']} tests a day"
-    plots.testing(panels[2], asymptomatic, {found: scene.found}, "Asymptomatic users")
-    panels[2].lines[0].set_label("_")  # the truth is in the legend already
-    legend_below(figure, panels[0], panels[2])
+    label = f"found by {scene.settings['budget']} tests a day"
+    plots.testing(right, asymptomatic, {label: scene.found}, "Asymptomatic users")
+    right.lines[0].set_label("_hidden")  # the legend has the truth from the left panel
+    legend_below(figure, left, right)
     return figure
 
 
 def town_map(scene: Scene, day: int | None = None, crowd: bool = True) -> Figure:
-    """Where the infected are, beside where the filter thinks they are, among the `crowd`."""
+    """Draw where the infectious people are, beside where the filter thinks that they are.
+
+    Args:
+        scene: The outbreak and the filter.
+        day: The day to show. By default, that of the scene's settings.
+        crowd: Whether everyone else is shown too, as small grey dots.
+
+    Returns:
+        A figure of two maps.
+    """
     figure, (truth, belief) = canvas(1, 2, 5.6, bottom=0.11, left=0.04, right=0.92, wspace=0.02)
-    day, users = scene.settings["day"] if day is None else day, scene.seen.users
-    places, states = scene.outbreak.positions[day], scene.outbreak.states[day]
-    for axes, background in (truth, places), (belief, places[:users]):
+    if day is None:
+        day = scene.settings["day"]
+    users = scene.seen.users
+    places = scene.outbreak.positions[day]
+    for axes, people in (truth, places), (belief, places[:users]):
         if crowd:
-            axes.plot(
-                *background.T, ".", markersize=1.5, color="#CCCCCC", rasterized=True, zorder=0
-            )
+            axes.plot(*people.T, ".", markersize=1.5, color="#CCCCCC", rasterized=True, zorder=0)
         axes.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], aspect=1, facecolor="#FAFAFA")
         axes.spines[:].set_visible(False)
-    is_user = np.arange(len(states)) < users
-    for state, label, marker in (I, "symptomatic user", "o"), (I_A, "asymptomatic user", "D"):
-        colour = plots.STATE_COLOURS[state]
-        truth.plot(*places[(states == state) & is_user].T, marker, color=colour, label=label)
-    unseen = places[is_infectious(states) & ~is_user]
-    truth.plot(*unseen.T, "x", color=plots.GREY, markersize=4, label="infectious non-user")
+    _mark_cases(truth, places, scene.outbreak.states[day], users)
     risk = scene.posterior.probabilities[day][:, [I, I_A]].sum(axis=1).round(4)
-    shown = np.argsort(risk, kind="stable")[np.sort(risk) > 0.02]  # the highest on top
-    look: dict[str, Any] = {"c": risk[shown], "s": 8 + 26 * risk[shown], "cmap": "Blues"}
-    dots = belief.scatter(*places[shown].T, vmin=0, vmax=1, **look)
+    rising = np.argsort(risk, kind="stable")  # so that the highest are drawn on top
+    shown = rising[risk[rising] > 0.02]
+    sizes = 8 + 26 * risk[shown]
+    dots = belief.scatter(*places[shown].T, c=risk[shown], s=sizes, cmap="Blues", vmin=0, vmax=1)
     figure.colorbar(dots, cax=figure.add_axes((0.91, 0.11, 0.015, 0.81)), label="risk")
     truth.set_title(f"The truth on day {day}")
     belief.set_title("Estimated risk of each user")
@@ -68,50 +104,77 @@ def town_map(scene: Scene, day: int | None = None, crowd: bool = True) -> Figure
     return figure
 
 
+def _mark_cases(axes: Axes, places: Floats, states: Ints, users: int) -> None:
+    """Mark each infectious person at their place, (people, 2). The first `users` have the app."""
+    is_user = np.arange(len(states)) < users
+    for state, label, marker in (I, "symptomatic user", "o"), (I_A, "asymptomatic user", "D"):
+        cases = places[(states == state) & is_user]
+        axes.plot(*cases.T, marker, color=plots.STATE_COLOURS[state], label=label)
+    unseen = places[is_infectious(states) & ~is_user]
+    axes.plot(*unseen.T, "x", color=plots.GREY, markersize=4, label="infectious non-user")
+
+
 def animation(scene: Scene, frames: int = 25) -> bytes:
-    """The town's map over the days, as a GIF."""
+    """Animate the town's map over the days.
+
+    Args:
+        scene: The outbreak and the filter.
+        frames: About how many days to show, evenly spaced.
+
+    Returns:
+        The content of a GIF file.
+    """
     pictures = []
     for day in range(0, scene.days, max(scene.days // frames, 1)):
         png = plots.render(town_map(scene, day, crowd=False), dpi=72)
         pictures.append(Image.open(io.BytesIO(png)).convert("RGB").quantize(128))
-    first, *others = pictures
-    first.save(
-        gif := io.BytesIO(), "GIF", save_all=True, append_images=others, duration=400, loop=0
-    )
+    gif = io.BytesIO()
+    pictures[0].save(gif, "GIF", save_all=True, append_images=pictures[1:], duration=400, loop=0)
     return gif.getvalue()
 
 
 def story(scene: Scene) -> Figure:
-    """One user's reports, contacts and posterior, above the truth."""
-    figure, (events, belief, truth) = canvas(
-        3, 1, 5, height_ratios=[5, 6, 1], left=0.17, hspace=0.1
-    )
-    user, seen = scene.settings["user"], scene.seen
-    reports = seen.reports[:, user]
-    partners = [day[:, ::-1][day == user] for day in seen.contacts]
-    rows = {
-        "met a user": [len(others) > 0 for others in partners],
-        "met a COVID reporter": [
-            (said[others] == Report.COVID).any()
-            for said, others in zip(seen.reports, partners, strict=True)
-        ],
-        "said other illness": reports == Report.OTHER_ILLNESS,
-        "said COVID-19": reports == Report.COVID,
-    }
-    colours = [plots.GREY, "black", plots.SKY, plots.RED]
-    for row, (happened, colour) in enumerate(zip(rows.values(), colours, strict=True)):
-        days = np.flatnonzero(happened)
-        events.plot(days, np.full(len(days), row), "s", color=colour)
-    events.set_yticks(range(len(rows)), list(rows), size=12)
-    plots.beliefs(belief, scene.posterior.probabilities[:, user], "")
+    """Draw one user's contacts and reports, the filter's belief about them, and the truth.
+
+    Args:
+        scene: The outbreak and the filter. Its settings name the user.
+
+    Returns:
+        A figure of three panels, one above the other.
+    """
+    figure, panels = canvas(3, 1, 5, height_ratios=[5, 6, 1], left=0.17, hspace=0.1)
+    events, belief, truth = panels
+    user = scene.settings["user"]
     states = scene.outbreak.states[:, user]
-    plots.beliefs(truth, np.eye(6)[states], "")
+    _mark_events(events, scene.seen, user)
+    plots.beliefs(belief, scene.posterior.probabilities[:, user], "")
+    plots.beliefs(truth, np.eye(6)[states], "")  # the truth is a belief without doubt
     fate = f"infected on day {np.argmax(states >= E)}" if states[-1] >= E else "never infected"
     events.set(title=f"User {user}, {fate}", xlim=belief.get_xlim(), ylim=(-0.6, 3.6), xticks=[])
     belief.set(ylabel="posterior", xlabel="", xticks=[])
     truth.set_yticks([0.5], ["truth"])
     legend_below(figure, belief)
     return figure
+
+
+def _mark_events(axes: Axes, seen: Observations, user: int) -> None:
+    """Mark the days of `user`'s contacts and reports of symptoms, in four labelled rows."""
+    met_anyone = []
+    met_reporter = []
+    for reports, contacts in zip(seen.reports, seen.contacts, strict=True):
+        partners = contacts[:, ::-1][contacts == user]  # the other one of each pair with the user
+        met_anyone.append(len(partners) > 0)
+        met_reporter.append((reports[partners] == Report.COVID).any())
+    rows = {
+        "met a user": (met_anyone, plots.GREY),
+        "met a COVID reporter": (met_reporter, "black"),
+        "said other illness": (seen.reports[:, user] == Report.OTHER_ILLNESS, plots.SKY),
+        "said COVID-19": (seen.reports[:, user] == Report.COVID, plots.RED),
+    }
+    for row, (happened, colour) in enumerate(rows.values()):
+        days = np.flatnonzero(happened)
+        axes.plot(days, np.full(len(days), row), "s", color=colour)
+    axes.set_yticks(range(len(rows)), list(rows), size=12)
 
 
 # Each picture, and the settings on which it depends.

@@ -15,8 +15,9 @@ from betis.support.checks import check_type, check_whole
 from betis.world.outbreak import Outbreak, simulate
 from betis.world.town import Town
 
-T = TypeVar("T")
+Result = TypeVar("Result")
 
+MODEL_SETTINGS = ("beta", "alpha", "p_fa", "p_tp")
 # The settings on which each stage depends.
 OUTBREAK = ("beta", "alpha", "p_move", "seed")
 SEEN = (*OUTBREAK, "adoption", "p_fa", "p_tp")
@@ -24,7 +25,26 @@ POSTERIOR = (*SEEN, "method")
 
 
 class Scene:
-    """Change `settings`, then read any property."""
+    """An outbreak, what the app sees of it, and what a filter believes.
+
+    Change `settings`, then read any property. Each is computed when it is first read, and again
+    only once a setting on which it depends has changed.
+
+    Args:
+        model: The disease and the reports.
+        town: The town.
+        days: The length of the outbreak.
+        adoption: The share of people who use the app.
+        budget: The number of tests a day.
+        seed: Picks the outbreak.
+        method: The filter's name.
+
+    Attributes:
+        days: The length of the outbreak.
+        settings: The values of beta, alpha, p_fa, p_tp, p_move, adoption, budget, seed and method,
+            and the day and the user that the pictures show. Those two start at the outbreak's peak
+            and at the first user who is infected during it.
+    """
 
     def __init__(
         self,
@@ -37,64 +57,94 @@ class Scene:
         seed: int = 1,
         method: str = "betis",
     ) -> None:
+        """Check the arguments, and simulate the outbreak to choose a day and a user."""
         check_type("model", model, Model)
         check_type("town", town, Town)
         check_whole("budget", budget)
-        filter_class(method)
-        self._model, self._town, self.days = model, town, days
+        filter_class(method)  # refuses an unknown name
+        self._model = model
+        self._town = town
+        self.days = days
         self._cache: dict[str, tuple[list[Any], Any]] = {}
-        self.settings: dict[str, Any] = {
-            **{name: getattr(model, name) for name in ("beta", "alpha", "p_fa", "p_tp")},
-            **{"p_move": town.p_move, "adoption": adoption, "budget": budget, "seed": seed},
-            "method": method,
-        }
-        self.settings |= {"day": int(self.outbreak.count(I).argmax()), "user": self.next_case(-1)}
+        self.settings: dict[str, Any] = {name: getattr(model, name) for name in MODEL_SETTINGS}
+        self.settings.update(
+            p_move=town.p_move, adoption=adoption, budget=budget, seed=seed, method=method
+        )
+        self.settings["day"] = int(self.outbreak.count(I).argmax())
+        self.settings["user"] = self.next_case(after=-1)
 
-    def cached(self, stage: str, needs: tuple[str, ...], compute: Callable[[], T]) -> T:
-        """The last result of that `stage`, unless a setting that it `needs` has changed."""
-        key = [self.settings[name] for name in needs]
-        if stage not in self._cache or self._cache[stage][0] != key:
-            self._cache[stage] = key, compute()
-        return cast(T, self._cache[stage][1])
+    def cached(self, stage: str, needs: tuple[str, ...], compute: Callable[[], Result]) -> Result:
+        """Compute a result, or reuse the last one if its settings have not changed.
+
+        Args:
+            stage: The name under which the result is kept.
+            needs: The names of the settings on which it depends.
+            compute: Computes it.
+
+        Returns:
+            What `compute` gave at these settings.
+        """
+        values = [self.settings[name] for name in needs]
+        if stage in self._cache:
+            last_values, last_result = self._cache[stage]
+            if last_values == values:
+                return cast(Result, last_result)
+        result = compute()
+        self._cache[stage] = (values, result)
+        return result
 
     @property
     def model(self) -> Model:
-        names = ("beta", "alpha", "p_fa", "p_tp")
-        return replace(self._model, **{name: self.settings[name] for name in names})
+        """The `Model` at the present settings."""
+        return replace(self._model, **{name: self.settings[name] for name in MODEL_SETTINGS})
 
     @property
     def outbreak(self) -> Outbreak:
-        town, seed = replace(self._town, p_move=self.settings["p_move"]), self.settings["seed"]
+        """The truth: the simulated `Outbreak` at the present settings."""
+        town = replace(self._town, p_move=self.settings["p_move"])
+        seed = self.settings["seed"]
         return self.cached(
             "outbreak", OUTBREAK, lambda: simulate(self.model, town, self.days, seed)
         )
 
     @property
     def seen(self) -> Observations:
+        """What the app sees of the outbreak, at the present adoption and quality of reports."""
         adoption = self.settings["adoption"]
         return self.cached("seen", SEEN, lambda: self.outbreak.observe(adoption, model=self.model))
 
     @property
     def posterior(self) -> Posterior:
+        """What the chosen filter believes, given `seen`."""
         method = self.settings["method"]
         return self.cached("posterior", POSTERIOR, lambda: estimate(self.seen, self.model, method))
 
     @property
     def found(self) -> Ints:
-        """The asymptomatic users found by each day's tests, shape (days,)."""
+        """How many asymptomatic users each day's tests find, shape (days,)."""
+        return self.cached("found", (*POSTERIOR, "budget"), self._count_found)
 
-        def test() -> Any:
-            priority, budget = self.posterior.probabilities[:, :, I_A], self.settings["budget"]
-            return scores.found_by_testing(priority, self.seen, self.outbreak, budget)[:, -1:].sum(
-                1
-            )
-
-        return np.asarray(self.cached("found", (*POSTERIOR, "budget"), test))
+    def _count_found(self) -> Ints:
+        """Test the users most likely to be in I_A on each day. Returns the finds, shape (days,)."""
+        budget = self.settings["budget"]
+        if budget == 0:
+            return np.zeros(self.days, dtype=int)
+        priority = self.posterior.probabilities[:, :, I_A]
+        by_number_of_tests = scores.found_by_testing(priority, self.seen, self.outbreak, budget)
+        return by_number_of_tests[:, -1]
 
     def next_case(self, after: int) -> int:
-        """The next user who is infected during the outbreak; just the next user if nobody is."""
+        """Find the next user who is infected during the outbreak, and becomes infectious.
+
+        Args:
+            after: The user to search from. After the last user, the search goes on at user 0.
+
+        Returns:
+            That user's number. If there is no such user, simply the next one.
+        """
         states = self.outbreak.states[:, : self.seen.users]
         cases = np.flatnonzero((states[0] < E) & (states[-1] > E))
         if len(cases) == 0:
             return (after + 1) % self.seen.users
-        return int(cases[np.searchsorted(cases, after, side="right") % len(cases)])
+        later = cases[cases > after]
+        return int(later[0] if len(later) else cases[0])

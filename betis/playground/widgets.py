@@ -32,40 +32,75 @@ PICTURE = {"width": "100%", "max_height": "50vh", "object_fit": "contain"}
 
 
 def slider(value: float, label: str, low: float, high: float, step: float) -> Any:
+    """A slider widget from `low` to `high`, or further if it must reach its starting `value`."""
     kind = ipywidgets.IntSlider if step == 1 else ipywidgets.FloatSlider
     bounds = {"min": min(low, value), "max": max(high, value), "step": step}
     layout = {"width": "420px"}
     return kind(value, description=label, continuous_update=False, layout=layout, **bounds, **LABEL)
 
 
+def controls_for(scene: Scene) -> dict[str, Any]:
+    """A widget for each of the scene's settings, by name, that starts at its present value."""
+    settings = scene.settings
+    controls = {name: slider(settings[name], *shape) for name, shape in SLIDERS.items()}
+    methods = ["betis", "pair"]
+    if settings["method"] not in methods:
+        methods.append(settings["method"])
+    filters = [(plots.FILTER_NAMES[method], method) for method in methods]
+    controls["method"] = ipywidgets.Dropdown(
+        options=filters, value=settings["method"], description="filter", **LABEL
+    )
+    controls["day"] = slider(settings["day"], "day", 0, scene.days - 1, 1)
+    controls["user"] = ipywidgets.BoundedIntText(
+        settings["user"], max=scene.seen.users - 1, description="user", **LABEL
+    )
+    return controls
+
+
 class Playground(ipywidgets.VBox):  # type: ignore[misc]
-    """Display it in a notebook. `controls` holds a widget for each of the scene's settings."""
+    """Sliders and pictures for a `Scene`. A notebook shows it as a cell's last line.
+
+    Args:
+        scene: The scene to show. The sliders change its settings.
+
+    Attributes:
+        scene: That scene.
+        controls: The widget of each setting, by name.
+        next_case: The button that shows the next infected user.
+        status: The line of text that sums up the outbreak, or says what is wrong.
+        images: The widget of each picture, by the function that draws it.
+    """
 
     def __init__(self, scene: Scene) -> None:
-        self.scene, settings = scene, scene.settings
-        controls = {name: slider(settings[name], *shape) for name, shape in SLIDERS.items()}
-        methods = dict.fromkeys(["betis", "pair", settings["method"]])
-        filters = [(plots.FILTER_NAMES[method], method) for method in methods]
-        controls["method"] = ipywidgets.Dropdown(
-            options=filters, value=settings["method"], description="filter", **LABEL
-        )
-        top = ipywidgets.HBox(list(controls.values()), layout={"flex_flow": "row wrap"})
-        controls["day"] = slider(settings["day"], "day", 0, scene.days - 1, 1)
-        controls["user"] = ipywidgets.BoundedIntText(
-            settings["user"], max=scene.seen.users - 1, description="user", **LABEL
-        )
+        """Make the widgets, lay them out from top to bottom, and draw the first pictures."""
+        self.scene = scene
+        self.controls = controls_for(scene)
+        for name, control in self.controls.items():
+            control.observe(partial(self.on_change, name), names="value")
         self.next_case = ipywidgets.Button(description="next infected user")
         self.next_case.on_click(self.show_next_case)
-        self.controls, self.status = controls, ipywidgets.HTML()
+        self.status = ipywidgets.HTML()
         self.images = {draw: ipywidgets.Image(layout=PICTURE) for draw in PICTURES}
-        for name, control in controls.items():
-            control.observe(partial(self.on_change, name), names="value")
-        chooser = ipywidgets.HBox([controls["user"], self.next_case])
-        parts = [top, self.status, self.images[curves], controls["day"], self.images[town_map]]
-        super().__init__([*parts, chooser, self.images[story]], layout={"max_width": "960px"})
+        at_the_top = [self.controls[name] for name in [*SLIDERS, "method"]]
+        rows = [
+            ipywidgets.HBox(at_the_top, layout={"flex_flow": "row wrap"}),
+            self.status,
+            self.images[curves],
+            self.controls["day"],
+            self.images[town_map],
+            ipywidgets.HBox([self.controls["user"], self.next_case]),
+            self.images[story],
+        ]
+        super().__init__(rows, layout={"max_width": "960px"})
         self.redraw()
 
     def on_change(self, name: str, change: Any) -> None:
+        """Pass a control's new value on to the scene, and redraw.
+
+        Args:
+            name: The setting that the control stands for.
+            change: ipywidgets' record of the change, with the value under "new".
+        """
         self.scene.settings[name] = change["new"]
         self.status.value = "Working ..."
         try:
@@ -74,19 +109,31 @@ class Playground(ipywidgets.VBox):  # type: ignore[misc]
             self.status.value = f"<b>{escape(str(error))}</b>"
 
     def show_next_case(self, _button: Any) -> None:
+        """Move the choice of user on to the next infected one. The button calls this."""
         self.controls["user"].value = self.scene.next_case(self.scene.settings["user"])
 
     def redraw(self) -> None:
+        """Draw again those pictures whose settings have changed, and renew the status line."""
         self.controls["user"].max = self.scene.seen.users - 1
         for draw, needs in PICTURES.items():
             png = self.scene.cached(draw.__name__, needs, partial(self.render, draw))
             self.images[draw].value = png
-        self.status.value = escape(repr(self.scene.outbreak)[1:-1])
+        self.status.value = escape(repr(self.scene.outbreak).strip("<>"))
 
     @in_style  # once for the whole picture, which is quicker than once for each call
     def render(self, draw: Callable[[Scene], Figure]) -> bytes:
-        draw(self.scene).savefig(png := io.BytesIO(), dpi=90, pil_kwargs={"compress_level": 1})
+        """Draw one picture of the scene, with little compression for the sake of speed.
+
+        Args:
+            draw: One of the functions in `pictures.PICTURES`.
+
+        Returns:
+            The content of a PNG file.
+        """
+        png = io.BytesIO()
+        draw(self.scene).savefig(png, dpi=90, pil_kwargs={"compress_level": 1})
         return png.getvalue()
 
     def __repr__(self) -> str:
+        """What a saved notebook shows in place of the sliders."""
         return "<Playground: run this notebook to get the sliders>"

@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import matplotlib.colors
 import matplotlib.style
 import numpy as np
+from matplotlib import rcParamsDefault
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
@@ -72,6 +73,8 @@ STYLE = {
     "legend.handlelength": 1.7,
     "pdf.fonttype": 42,
 }
+# STYLE on top of matplotlib's defaults. A key without a dot, such as backend, is not about looks.
+FULL_STYLE = {key: rcParamsDefault[key] for key in rcParamsDefault if "." in key} | STYLE
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -96,6 +99,8 @@ def in_style(draw: Function) -> Function:
     @wraps(draw)
     def styled(*arguments: Any, **keywords: Any) -> Any:
         """Call `draw` while the style is in force."""
+        if FULL_STYLE.items() <= matplotlib.rcParams.items():  # as in a nested call; saves time
+            return draw(*arguments, **keywords)
         with matplotlib.style.context(["default", STYLE]):
             return draw(*arguments, **keywords)
 
