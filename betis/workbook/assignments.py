@@ -1,17 +1,24 @@
-"""The checks of notebook 15. Each runs a student's function, and says what is wrong with it."""
+"""The checks of notebook 15. Each runs a student's function, and says what is wrong with it.
+
+Every check tries several inputs. Their numbers are uneven, so that no wrong formula gives the right
+result by chance, as 1 - 2 * 0.1 does for 0.9 - 0.1.
+"""
 
 from collections.abc import Callable
+from copy import deepcopy
 from functools import wraps
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from betis.baselines import rogan_gladen
-from betis.filters.hindsight import hindsight
 from betis.filters.posterior import estimate
-from betis.model import Model, Report, State
+from betis.model import SUSCEPTIBLE, Model, Report, State
 from betis.observations import Observations
 from betis.policies.loop import intervene
+from betis.policies.today import Today
+from betis.support.arrays import Floats, Ints
 from betis.world.town import Town
 
 Answer = Callable[..., Any]
@@ -23,10 +30,23 @@ class Wrong(Exception):
 
 
 def check(judge: Callable[[Answer], None]) -> Callable[[Answer], None]:
+    """Decorate a function that judges an answer, so that it prints its verdict.
+
+    Args:
+        judge: Takes a student's function, tries it, and raises `Wrong` if it is wrong.
+
+    Returns:
+        A function that takes a student's function, and prints "Right." or "Not yet:" and the fault.
+    """
+
     @wraps(judge)
-    def speak(answer: Answer) -> None:
+    def print_verdict(answer: Answer) -> None:
+        """Judge the student's function `answer`, and print the outcome."""
+
         def attempt(*arguments: Any) -> Any:
-            if (result := answer(*arguments)) is None or result is ...:
+            """What `answer` returns for these arguments. `...` and None count as no answer."""
+            result = answer(*arguments)
+            if result is None or result is ...:
                 raise Wrong("the function returns nothing so far.")
             return result
 
@@ -37,85 +57,236 @@ def check(judge: Callable[[Answer], None]) -> Callable[[Answer], None]:
         else:
             print("Right.")
 
-    return speak
+    return print_verdict
 
 
 def compare(result: Any, right: Any, mistakes: dict[str, Any]) -> None:
-    """`mistakes` holds what each usual one would give, under the words that explain it."""
-    if np.shape(result) != np.shape(right):
-        raise Wrong(f"the result should have shape {np.shape(right)}, not {np.shape(result)}.")
-    if not np.allclose(result, right, atol=1e-6):
-        known = [
-            words for words, value in mistakes.items() if np.allclose(result, value, atol=1e-6)
-        ]
-        raise Wrong([*known, f"expected {np.round(right, 4)}, but got {np.round(result, 4)}."][0])
+    """Raise `Wrong`, in words that help, unless a student's result is the right one.
+
+    Args:
+        result: What the student's function returned.
+        right: The right number or array.
+        mistakes: What each usual mistake would give, under the words that explain it.
+    """
+    result = _as_numbers(result)
+    right = np.asarray(right)
+    if result.shape != right.shape:
+        wanted = f"have shape {right.shape}" if right.shape else "be one number"
+        raise Wrong(f"the result should {wanted}, but it has shape {result.shape}.")
+    agrees = np.isclose(result, right, atol=1e-6)
+    if agrees.all():
+        return
+    for words, value in mistakes.items():
+        if np.allclose(result, value, atol=1e-6, equal_nan=True):
+            raise Wrong(words)
+    if right.ndim == 2:  # a whole table is too much to read
+        row = np.flatnonzero(~agrees.all(axis=1))[-1]
+        raise Wrong(f"row {row} should be {_shown(right[row])}, but is {_shown(result[row])}.")
+    raise Wrong(f"expected {_shown(right)}, but got {_shown(result)}.")
+
+
+def _as_numbers(result: Any) -> Floats:
+    """A student's `result` as an array of floats. Raises `Wrong` if it cannot be one."""
+    try:
+        return np.asarray(result, dtype=float)
+    except (TypeError, ValueError):
+        raise Wrong(f"the result should hold only numbers, not {result!r:.60}.") from None
+
+
+def _shown(value: Any) -> str:
+    """A number or array as short text: four decimals, and only the ends of a long array."""
+    return np.array2string(np.round(value, 4), separator=", ", threshold=12, suppress_small=True)
+
+
+def _try(answer: Answer, arguments: dict[str, Any], right: Any, mistakes: dict[str, Any]) -> None:
+    """Call `answer` on copies of the `arguments`, and `compare` the result. Faults list them."""
+    result = answer(*deepcopy(list(arguments.values())))
+    try:
+        compare(result, right, mistakes)
+    except Wrong as fault:
+        given = [f"\n    {name} = {_shown(value)}" for name, value in arguments.items()]
+        raise Wrong(f"{fault} The check tried:{''.join(given)}") from None
 
 
 @check
 def check_update(update: Answer) -> None:
-    belief, likelihood = np.array([0.5, 0.2, 0.1, 0.1, 0.05, 0.05]), MODEL.report_likelihood()[:, 2]
-    product = belief * likelihood
-    mistakes = {
-        "the six numbers must sum to one; divide by the evidence.": product,
-        "the belief is left out, but a rare state needs stronger evidence.": likelihood,
-    }
-    compare(update(belief.copy(), likelihood.copy()), product / product.sum(), mistakes)
+    """Check assignment 1, Bayes' rule for one user, and print the verdict.
+
+    Args:
+        update: The student's `update(belief, likelihood)`. All three arrays have shape (6,).
+    """
+    cases = [
+        ([0.53, 0.19, 0.11, 0.08, 0.06, 0.03], MODEL.report_likelihood()[:, Report.COVID]),
+        ([0.31, 0.07, 0.23, 0.13, 0.09, 0.17], MODEL.report_likelihood()[:, Report.HEALTHY]),
+        ([0.02, 0.41, 0.0, 0.29, 0.16, 0.12], np.array([0.03, 0.2, 0.35, 0.85, 0.6, 0.07])),
+    ]
+    for probabilities, likelihood in cases:
+        belief = np.array(probabilities)
+        product = belief * likelihood
+        mistakes = {
+            "the six numbers must sum to one; divide them by their sum.": product,
+            "the belief is left out; multiply by it.": likelihood / likelihood.sum(),
+        }
+        arguments = {"belief": belief, "likelihood": likelihood}
+        _try(update, arguments, product / product.sum(), mistakes)
 
 
 @check
 def check_escape(escape: Answer) -> None:
-    risks, beta, epsilon = np.array([0.9, 0.3, 0.1]), 0.4, 0.05
-    right = np.prod(1 - beta * risks) * (1 - epsilon)
-    mistakes = {
-        "that is the chance of being infected, not of escape.": 1 - right,
-        "the non-users are left out; they must be escaped too.": right / (1 - epsilon),
-        "chances of escape multiply; risks don't add up.": (1 - beta * risks.sum()) * (1 - epsilon),
-        "the mean of a power is not the power of the mean.": (1 - beta) ** risks.sum()
-        * (1 - epsilon),
-    }
-    compare(escape(risks, beta, epsilon), right, mistakes)
+    """Check assignment 2, the probability of escaping infection, and print the verdict.
+
+    Args:
+        escape: The student's `escape(risks, beta, epsilon)`, with `risks` of shape (contacts,).
+    """
+    cases = [
+        ([0.9, 0.35, 0.12], 0.4, 0.05),
+        ([0.07, 1.0, 0.0, 0.61, 0.28], 0.73, 0.11),
+        ([0.83], 0.17, 0.29),
+    ]
+    for chances, beta, epsilon in cases:
+        risks = np.array(chances)
+        from_users = np.prod(1 - beta * risks)
+        from_others = 1 - epsilon
+        right = from_users * from_others
+        added_up = 1 - beta * risks.sum()
+        as_if_certain = (1 - beta) ** risks.sum()
+        mistakes = {
+            "that is the chance of being infected, not of escape.": 1 - right,
+            "the non-users are left out; they must be escaped too.": from_users,
+            "chances of escape multiply; risks don't add up.": added_up * from_others,
+            "a contact infects with probability beta times their risk.": as_if_certain
+            * from_others,
+        }
+        _try(escape, {"risks": risks, "beta": beta, "epsilon": epsilon}, right, mistakes)
 
 
 @check
 def check_baseline(share_ill: Answer) -> None:
-    for counts in [70, 11, 19], [80, 20, 0]:
-        reports, (_, other, covid) = np.repeat([0, 1, 2], counts), np.array(counts) / 100
-        right = rogan_gladen(Observations([[]], [reports]), MODEL, 1)[State.I][0]
+    """Check assignment 3, the share in I from one day's reports, and print the verdict.
+
+    Args:
+        share_ill: The student's `share_ill(reports, p_fa, p_tp)`, with `reports` of shape (users,).
+    """
+    cases = [  # how many users give each report, p_fa and p_tp
+        ([62, 21, 17], 0.2, 0.75),
+        ([143, 41, 29], 0.07, 0.61),
+        ([5, 3, 3], 0.31, 0.97),
+        ([71, 23, 2], 0.15, 0.8),  # fewer reports of COVID-19 than false alarms would give
+    ]
+    for counts, p_fa, p_tp in cases:
+        in_order = np.repeat([Report.HEALTHY, Report.OTHER_ILLNESS, Report.COVID], counts)
+        reports = np.random.default_rng(1).permutation(in_order)
+        model = Model(p_fa=p_fa, p_tp=p_tp)
+        [right] = rogan_gladen(Observations([[]], [reports]), model, population=1)[State.I]
+        covid = np.mean(reports == Report.COVID)
+        excess = covid - p_fa * np.mean(reports != Report.HEALTHY)
+        gap = p_tp - p_fa
         mistakes = {
             "that takes the reports at their word.": covid,
-            "only users with symptoms can raise a false alarm.": (covid - MODEL.p_fa) / 0.8,
-            "a share cannot be negative; clip it at 0.": (covid - MODEL.p_fa * (covid + other))
-            / 0.8,
+            "only users with symptoms can raise a false alarm.": max(covid - p_fa, 0) / gap,
+            "a share cannot be negative; return 0 instead.": excess / gap,
+            "the divisor needs p_tp, which is not always 1 - p_fa.": excess / (1 - 2 * p_fa),
         }
-        compare(share_ill(reports, MODEL.p_fa, MODEL.p_tp), right, mistakes)
+        _try(share_ill, {"reports": reports, "p_fa": p_fa, "p_tp": p_tp}, right, mistakes)
 
 
 @check
 def check_policy(policy: Answer) -> None:
-    def watched(today: Any) -> Any:
-        priority, covid = policy(today), today.reports == Report.COVID
-        if np.shape(priority) != covid.shape:
-            raise Wrong(f"give one priority per user, shape {covid.shape}.")
-        priority, met = np.asarray(priority, dtype=float), today.contacts_with(today.confirmed) > 0
-        group = 2 * covid + met
-        for lower, upper in zip(found := np.unique(group), found[1:], strict=False):
-            if priority[group == lower].max() >= priority[group == upper].min():
-                if lower // 2 < upper // 2:
-                    raise Wrong("every report of COVID-19 must come before any contact.")
-                raise Wrong("yesterday's contacts of confirmed cases must come before the rest.")
+    """Check assignment 4, a testing policy, on every day of three outbreaks, and print the verdict.
+
+    Args:
+        policy: The student's `policy(today)`, which returns priorities of shape (users,).
+    """
+
+    def checked_policy(today: Today) -> Floats:
+        """The student's priorities for `today`, once their order has been checked."""
+        priority = _as_numbers(policy(today))
+        _check_order(priority, today)
         return priority
 
-    intervene(Model(p_initial=0.1), Town(500, 0.06), watched, budget=20, days=10, compliance=0)
+    cases = [
+        (Model(p_initial=0.1), Town(500, 0.06), 20),
+        (Model(p_initial=0.23, p_fa=0.31, p_tp=0.67), Town(173, 0.09, p_move=0.6), 31),
+        (Model(p_initial=0.06, alpha=0.45), Town(311, 0.05), 13),
+    ]
+    for model, town, budget in cases:
+        # Nobody isolates, so that confirmed cases go on having contacts.
+        intervene(model, town, checked_policy, budget=budget, days=10, compliance=0)
+
+
+def _check_order(priority: Floats, today: Today) -> None:
+    """Raise `Wrong` unless `priority` ranks today's COVID-19 reports, then contacts of cases."""
+    said_covid = today.reports == Report.COVID
+    if priority.shape != said_covid.shape or np.isnan(priority).any():
+        raise Wrong(f"give one number per user, as an array of shape {said_covid.shape}.")
+    met_a_case = today.contacts_with(today.confirmed) > 0
+    rank = 2 * said_covid + met_a_case
+    for lower_rank, higher_rank in pairwise(np.unique(rank)):
+        later = rank == lower_rank
+        earlier = rank == higher_rank
+        if priority[earlier].min() > priority[later].max():
+            continue
+        if said_covid[earlier].all() and not said_covid[later].any():
+            rule = "every report of COVID-19 must come before any contact without one"
+        else:
+            rule = "yesterday's contacts of confirmed cases must come before the rest"
+        raise Wrong(f"{rule}. A higher priority goes first, and a tie is not enough.")
 
 
 @check
 def check_smoother(smooth: Answer) -> None:
-    reports, transitions = np.array([0, 0, 0, 2, 1, 2, 0]), MODEL.transitions()
-    transitions[:2] = 0.95 * transitions[:2] + 0.05 * np.eye(6)[State.E]
+    """Check assignment 5, the forward-backward algorithm for one user, and print the verdict.
+
+    Args:
+        smooth: The student's `smooth(filtered, transitions, likelihoods)`. `transitions` has shape
+            (6, 6). The other two and the result have shape (days, 6).
+    """
+    cases = [  # a model, the daily probability of infection, and the user's reports
+        (MODEL, 0.05, [0, 0, 0, 2, 1, 2, 0]),
+        (Model(gamma=0.37, delta=0.19, p_fa=0.23, p_tp=0.71), 0.13, [0, 1, 1, 0, 0, 0, 0, 2, 1]),
+        (Model(alpha=0.42, theta=0.17, p_initial=0.08), 0.21, [0, 0, 1, 0]),
+    ]
+    for model, p_infection, reports in cases:
+        filtered, transitions, likelihoods = _one_user(model, p_infection, np.array(reports))
+        future = _backward_pass(transitions, likelihoods)
+        transposed = _backward_pass(transitions.T, likelihoods)
+        a_day_early = _backward_pass(transitions, np.roll(likelihoods, 1, axis=0))
+        mistakes = {
+            "that is the filter; later reports have changed nothing.": filtered,
+            "each day's six numbers must sum to one.": filtered * future,
+            "the filtered belief is left out; multiply by it.": _scaled(future),
+            "`transitions` is transposed; its rows are today's states, and you sum over "
+            "tomorrow's.": _scaled(filtered * transposed),
+            "b for day k needs the likelihood of day k + 1.": _scaled(filtered * a_day_early),
+        }
+        with np.errstate(invalid="ignore"):  # a mistake may leave a day with only zeros
+            result = smooth(filtered.copy(), transitions.copy(), likelihoods.copy())
+        compare(result, _scaled(filtered * future), mistakes)
+
+
+def _one_user(model: Model, p_infection: float, reports: Ints) -> tuple[Floats, Floats, Floats]:
+    """The smoother's three arguments, for a user without contacts who gave these daily `reports`.
+
+    They are the filtered beliefs, (days, 6), the transitions with a daily `p_infection`, (6, 6),
+    and the likelihood of each day's report, (days, 6).
+    """
     seen = Observations([[]] * len(reports), reports[:, None])
-    right = hindsight(seen, MODEL, sweeps=1, p_outside=0.05).probabilities[:, 0]
-    filtered = estimate(seen, MODEL, p_outside=0.05).probabilities[:, 0]
-    result = smooth(filtered.copy(), transitions, MODEL.report_likelihood().T[reports])
-    if np.shape(result) == right.shape and not np.allclose(np.sum(result, axis=1), 1):
-        raise Wrong("each day's six numbers must sum to one.")
-    compare(result, right, {"that is the filter; later reports have changed nothing.": filtered})
+    filtered = estimate(seen, model, p_outside=p_infection).probabilities[:, 0]
+    transitions = model.transitions().copy()
+    transitions[SUSCEPTIBLE] *= 1 - p_infection
+    transitions[SUSCEPTIBLE, State.E] += p_infection
+    return filtered, transitions, model.report_likelihood().T[reports]
+
+
+def _backward_pass(transitions: Floats, likelihoods: Floats) -> Floats:
+    """For each day and state, the probability of all later reports, shape (days, 6)."""
+    future = np.ones_like(likelihoods)
+    for day in reversed(range(len(future) - 1)):
+        future[day] = transitions @ (likelihoods[day + 1] * future[day + 1])
+    return future
+
+
+def _scaled(table: Floats) -> Floats:
+    """`table` with each row scaled to sum to one. A row of zeros becomes NaN."""
+    with np.errstate(invalid="ignore"):
+        return np.asarray(table / table.sum(axis=1, keepdims=True))
