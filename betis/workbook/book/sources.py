@@ -28,7 +28,7 @@ def gather(source: Path, params: Path | None, results: Path) -> None:
 
     for folder in "_static", "docs", "notebooks", "params":
         (source / folder).mkdir(parents=True)
-    for name in "conf.py", "reference.rst", "_static/book.css":
+    for name in "conf.py", "reference.rst", "_static/book.css", "_static/book.js":
         shutil.copyfile(TEMPLATE / name, source / name)
     copy_manual(workbook, source)
     titles = {}

@@ -13,6 +13,7 @@ html_theme_options: dict[str, object] = {"navbar_persistent": []}
 html_context = {"default_mode": "light"}
 html_static_path = ["_static"]
 html_css_files = ["book.css"]
+html_js_files = ["book.js"]
 html_show_copyright = False
 html_show_search_summary = False  # a browser may not fetch them from a folder
 
