@@ -1,55 +1,63 @@
-"""How often does the 95% interval of `betis.fit` cover the true beta? For docs/evidence.md."""
+"""How often does the interval of `betis.fit` cover the truth? For docs/evidence.md."""
 
-import tempfile
+import warnings
+from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
 import betis
 from benchmarks import markdown
+from benchmarks.settings import MAIN, OTHERS, SMALL
 from betis import scores
 
-TOWN = betis.Town().resized(2000)
+ALL_THREE = "beta, gamma, delta"
 
 
-def village(seed: int) -> betis.Outbreak:
-    with tempfile.TemporaryDirectory() as folder:
-        return betis.write_example(folder, betis.Model(beta=0.15), people=500, seed=seed)
+def measure(setting: str, fitted: str, method: str, seed: int) -> Iterator[dict[str, Any]]:
+    """Fit one outbreak. Yields a row for each of the parameters in `fitted`, such as "beta"."""
+    seen, model = (MAIN | OTHERS)[setting].observe(seed)
+    with warnings.catch_warnings(action="ignore", category=betis.FitWarning):
+        best = betis.fit(seen, model, fitted.split(", "), method)
+    for name, (low, high) in best.intervals.items():
+        true = getattr(model, name)
+        yield {
+            "parameter": name,
+            "covered": low <= true <= high,
+            "ratio": getattr(best.model, name) / true,
+            "width": (high - low) / true,
+        }
 
 
-# Each setting: the outbreak of a seed, and the adoption.
-SETTINGS = {
-    "Town of 2,000, all users": (lambda seed: betis.simulate(betis.Model(), TOWN, 60, seed), 1),
-    "Town of 2,000, 60% users": (lambda seed: betis.simulate(betis.Model(), TOWN, 60, seed), 0.6),
-    "Town of 10,000, 60% users": (lambda seed: betis.simulate(betis.Model(), None, 60, seed), 0.6),
-    "Village of 500, all users": (village, 1),
-    "200 people, 50 contacts each, beta 0.008": (
-        lambda seed: betis.simulate(
-            betis.Model(0.008, p_initial=0.03), betis.Town(200, 0.33), 30, seed
-        ),
-        1,
-    ),
-}
-
-
-def measure(setting: str, seed: int) -> dict[str, float]:
-    simulate, adoption = SETTINGS[setting]
-    outbreak = simulate(seed)
-    best, true = betis.fit(outbreak.observe(adoption), outbreak.model), outbreak.model.beta
-    low, high = best.intervals["beta"]
-    return {
-        "covered": low <= true <= high,
-        "ratio": best.model.beta / true,
-        "width": (high - low) / true,
+def coverage(runs: pd.DataFrame, *columns: str) -> str:
+    """A Markdown table of the rows of `measure`, grouped by those columns."""
+    groups = runs.groupby(list(columns), sort=False)
+    table = {
+        "Covered": groups["covered"].agg(scores.share_of),
+        "Fitted / true": groups["ratio"].agg(lambda ratios: scores.plus_minus(ratios, 2)),
+        "Median width / true": groups["width"].median().map("{:.2f}".format),
     }
+    return markdown(pd.DataFrame(table).rename_axis([name.capitalize() for name in columns]))
+
+
+def main() -> None:
+    """Print three tables: beta in the main settings, beta in the others, and other fits."""
+    beta = {"fitted": ["beta"], "method": ["pair"]}
+    runs = betis.sweep(measure, setting=MAIN, **beta, seed=range(1, 61))
+    print(coverage(runs, "setting"), end="\n\n")
+
+    runs = betis.sweep(measure, setting=OTHERS, **beta, seed=range(1, 6))
+    places = runs["setting"].str.split(",").str[0]
+    print(coverage(runs.assign(setting=places + ", other settings"), "setting"), end="\n\n")
+
+    seeds = range(1, 21)
+    sweeps = [
+        betis.sweep(measure, setting=SMALL, fitted=["gamma", "delta"], method=["pair"], seed=seeds),
+        betis.sweep(measure, setting=SMALL, fitted=["beta"], method=["betis"], seed=seeds),
+        betis.sweep(measure, setting=SMALL[1:], fitted=[ALL_THREE], method=["pair"], seed=seeds),
+    ]
+    print(coverage(pd.concat(sweeps), "setting", "method", "fitted", "parameter"))
 
 
 if __name__ == "__main__":
-    groups = betis.sweep(measure, setting=SETTINGS, seed=range(1, 61)).groupby(
-        "setting", sort=False
-    )
-    table = {
-        "Covered": groups["covered"].agg(scores.share_of),
-        "Fitted / true": groups["ratio"].agg(lambda values: scores.plus_minus(values, 2)),
-        "Median width / true": groups["width"].median().round(2),
-    }
-    print(markdown(pd.DataFrame(table)))
+    main()
