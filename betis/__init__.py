@@ -25,6 +25,7 @@ from betis.filters.betis import BetisFilter
 from betis.filters.exact import ExactFilter
 from betis.filters.fitting import Fit, FitWarning, fit
 from betis.filters.hindsight import Hindsight, MixingWarning, hindsight
+from betis.filters.model_check import check_model
 from betis.filters.pair import PairFilter
 from betis.filters.posterior import Posterior, estimate
 from betis.model import Model, Report, State
@@ -41,9 +42,9 @@ __all__ = [
     "BetisFilter", "ExactFilter", "Filter", "Fit", "FitWarning", "Hindsight",
     "ImpossibleReportWarning", "InputError", "Intervention", "MixingWarning", "Model",
     "Observations", "Outbreak", "PairFilter", "Posterior", "Report", "Simulation", "State", "Study",
-    "Today", "Town", "baselines", "choose", "estimate", "fit", "hindsight", "intervene", "join",
-    "policies", "pooling", "read_cases", "read_contacts", "read_positions", "read_reports",
-    "read_tests", "scores", "simulate", "sweep", "write_example",
+    "Today", "Town", "baselines", "check_model", "choose", "estimate", "fit", "hindsight",
+    "intervene", "join", "policies", "pooling", "read_cases", "read_contacts", "read_positions",
+    "read_reports", "read_tests", "scores", "simulate", "sweep", "write_example",
 ]  # fmt: skip
 
 # Modules that have moved, so that `from betis.town import Town` and old pickles keep working.

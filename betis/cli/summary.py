@@ -3,57 +3,89 @@
 import numpy as np
 
 import betis
+from betis.filters.fitting import allows_for_bias
 from betis.filters.hindsight.result import DISAGREEMENT
+from betis.filters.model_check import CONTRADICTION, compare_cases
 from betis.model import I_A, S_FA, E, I, Report
+from betis.observations import CONFIRMED
 
-CONTRADICTION = 2  # times as many or as few cases as predicted; BETIS's own bias stays below it
 RECENT_POSITIVE = 14  # days for which a user who tested positive is not proposed again
 
 
+def printable(text: str) -> str:
+    """The text with its control characters written as escapes, which a terminal will not obey."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
+def say(*lines: str) -> None:
+    """Print each line. Any of them may hold text from the user's files, so all are escaped."""
+    for line in lines:
+        print(printable(line))
+
+
 def print_fit(best: betis.Fit, method: str) -> None:
-    print(f"fitted {', '.join(best.intervals)} with method {method}")
+    """Print each fitted value with its interval, and the fit's doubts. `method` made the fit."""
+    say(f"fitted {', '.join(best.intervals)} with method {method}")
     for name, (low, high) in best.intervals.items():
-        print(f"  {name} = {getattr(best.model, name):.3g}, 95% interval {low:.3g} to {high:.3g}")
+        interval = f"{low:.3g} to {high:.3g}"
+        if allows_for_bias(name, method):
+            interval = f"95% interval {interval}"
+        else:
+            interval = f"{interval} by chance alone; the true error may be larger"
+        say(f"  {name} = {getattr(best.model, name):.3g}, {interval}")
     for doubt in best.doubts:
-        print(f"warning: {doubt}")
+        say(f"warning: {doubt}")
 
 
 def print_setting(study: betis.Study, model: betis.Model, method: str, p_outside: float) -> None:
-    print(f"method {method}, with {model}")
-    print(f"infection from outside: {p_outside:g} a day; other illness starts at its usual share")
+    """Print the method, the model, and what is assumed about the outside, colds and tests."""
+    say(f"method {method}, with {model}")
+    say(f"infection from outside: {p_outside:g} a day; other illness starts at its usual share")
     if model.colds == "anyone":
-        print("anyone can catch a cold; --colds susceptible brings back the paper's assumption")
+        say("anyone can catch a cold; --colds susceptible brings back the paper's assumption")
     else:
-        print(
+        say(
             "only the susceptible catch colds, as in the paper and as method exact needs, so one "
             "cold makes a recovered user susceptible again; --colds anyone mends that"
         )
-    if len(study.seen.tests):
-        print(f"tests have sensitivity {model.sensitivity:g} and specificity {model.specificity:g}")
+    _, _, results = study.seen.tests.T
+    if (results != CONFIRMED).any():  # a listed onset is no laboratory test
+        say(f"tests have sensitivity {model.sensitivity:g} and specificity {model.specificity:g}")
 
 
-def check_beta(posterior: betis.Posterior, model: betis.Model) -> None:
-    """Set the new cases that the filter expected each day against those that it then found."""
-    exposed, ill = (posterior.probabilities[:, :, state].sum(axis=1) for state in (E, I))
-    predicted = model.gamma * (1 - model.alpha) * exposed[:-1].sum()
-    found = max(ill[1:].sum() - (1 - model.delta) * ill[:-1].sum(), 0)
-    beyond_chance = abs(found - predicted) > 3 * max(found, predicted) ** 0.5
-    if beyond_chance and not 1 / CONTRADICTION < found / max(predicted, 1e-9) < CONTRADICTION:
-        print(
-            f"warning: the reports contradict beta = {model.beta:g}: it predicted {predicted:,.0f} "
-            f"new symptomatic cases, and they bear out {found:,.0f}; give --fit beta"
-        )
+def print_check(
+    study: betis.Study, posterior: betis.Posterior, model: betis.Model, best: betis.Fit | None
+) -> None:
+    """Warn if the data contradict the model, unless the fit `best` has already said so."""
+    if best is not None and any(doubt.startswith(CONTRADICTION) for doubt in best.doubts):
+        return
+    _, doubt = compare_cases(posterior, model, study.days)
+    if doubt is None:
+        return
+    if best is None or "beta" not in best.intervals:
+        doubt += "; try --fit beta"
+    say(f"warning: {doubt}")
 
 
-def print_doubts(study: betis.Study, posterior: betis.Posterior, colds: str) -> None:
-    if isinstance(posterior, betis.Hindsight) and posterior.disagreement > DISAGREEMENT:
-        print(f"warning: the two chains disagree by {posterior.disagreement:.0%}; raise --sweeps")
+def print_hindsight(result: betis.Hindsight) -> None:
+    """Print how far the sampler got, and how far its sources can be trusted."""
+    say(f"hindsight took {result.sweeps:,} sweeps")
+    if result.disagreement > DISAGREEMENT:
+        say(f"warning: the two chains still disagree by {result.disagreement:.0%}; raise --sweeps")
+    say(
+        "a source is only as good as the model: with a wrong one, a source that is given 90% "
+        "can be wrong more often than right"
+    )
+
+
+def print_left_out(study: betis.Study, posterior: betis.Posterior, colds: str) -> None:
+    """Warn of impossible reports and tests, with an example if the model's `colds` may be why."""
     if not posterior.left_out:
         return
     note = f"warning: left out {posterior.left_out:,} reports or tests as impossible in the model"
-    ill = np.isin(study.seen.reports, [Report.OTHER_ILLNESS, Report.COVID])
-    probabilities = posterior.probabilities
-    ruled_out = np.argwhere(ill & (probabilities[:, :, S_FA] + probabilities[:, :, I] == 0))
+    has_symptoms = np.isin(study.seen.reports, [Report.OTHER_ILLNESS, Report.COVID])
+    p_symptoms = posterior.probabilities[:, :, S_FA] + posterior.probabilities[:, :, I]
+    ruled_out = np.argwhere(has_symptoms & (p_symptoms == 0))
     if len(ruled_out) and colds == "susceptible":
         day, user = ruled_out[0]
         note += (
@@ -61,22 +93,35 @@ def print_doubts(study: betis.Study, posterior: betis.Posterior, colds: str) -> 
             "COVID-19, one healthy day means recovery for good; if users report their healthy "
             "days too, and skip some while ill, give --no-report unknown"
         )
-    print(note)
+    say(note)
 
 
-def print_latest(study: betis.Study, posterior: betis.Posterior, budget: int) -> None:
-    population, last = len(study.ids) / study.adoption, study.seen.days - 1
-    today = posterior.probabilities[last]
-    exposed, symptomatic, asymptomatic = population * today[:, [E, I, I_A]].mean(axis=0)
-    print(
-        f"\nOn day {study.days[last]}, among {population:,.0f} people, an estimated "
+def print_latest(study: betis.Study, posterior: betis.Posterior) -> None:
+    """Print how many people, users or not, are thought to be infected on the last day."""
+    population = len(study.ids) / study.adoption
+    shares = posterior.probabilities[-1].mean(axis=0)
+    exposed, symptomatic, asymptomatic = population * shares[[E, I, I_A]]
+    say(
+        "",
+        f"On day {study.days[-1]}, among {population:,.0f} people, an estimated "
         f"{symptomatic:,.1f} are symptomatic, {asymptomatic:,.1f} asymptomatic and "
-        f"{exposed:,.1f} exposed."
+        f"{exposed:,.1f} exposed.",
     )
-    day, user, result = study.seen.tests.T
-    known = np.isin(np.arange(len(study.ids)), user[(result == 1) & (day > last - RECENT_POSITIVE)])
+
+
+def print_whom_to_test(study: betis.Study, posterior: betis.Posterior, budget: int) -> None:
+    """List the `budget` users at highest risk on the last day, but for recently known cases."""
+    days, users, results = study.seen.tests.T
+    is_recent = days >= study.seen.days - RECENT_POSITIVE
+    is_known = np.zeros(len(study.ids), dtype=bool)
+    is_known[users[is_recent & (results != 0)]] = True  # a positive test, or a listed onset
+    if is_known.any():
+        say("Whom to test next, leaving out recent positives and listed cases:")
+    else:
+        say("Whom to test next:")
+    today = posterior.probabilities[-1]
     risk = today[:, I] + today[:, I_A]
-    print("Whom to test next" + (", leaving out recent positives:" if known.any() else ":"))
-    for user in betis.choose(risk, budget, ~known):
-        said = betis.Report(study.seen.reports[last, user]).name.lower()
-        print(f"  {study.ids[user]:<12} risk {risk[user]:.3f}   report: {said}")
+    for user in betis.choose(risk, budget, ~is_known):
+        name = printable(str(study.ids[user]))  # before padding, so that the columns line up
+        report = Report(study.seen.reports[-1, user]).name.lower()
+        say(f"  {name:<12} risk {risk[user]:.3f}   report: {report}")

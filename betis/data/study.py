@@ -1,5 +1,6 @@
 """A study: observations of real people, and the assumptions that suit them."""
 
+import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,9 +11,11 @@ from numpy.typing import NDArray
 
 from betis.data.joining import join_tables
 from betis.data.output import write_infections, write_risks
+from betis.filters.base import ImpossibleReportWarning
 from betis.filters.exact import ExactFilter
-from betis.filters.fitting import Fit, fit
-from betis.filters.hindsight import SWEEPS, Hindsight, hindsight
+from betis.filters.fitting import Fit, FitWarning, fit
+from betis.filters.hindsight import Hindsight, hindsight
+from betis.filters.model_check import compare_cases
 from betis.filters.posterior import Method, Posterior, estimate, filter_class
 from betis.model import S_FA, E, Model, S
 from betis.observations import Observations
@@ -40,6 +43,9 @@ class Study:
     the rest of the world. So the methods here start the other illness at its stationary share, let
     anyone catch it unless `colds="susceptible"`, and allow infection from outside with
     probability `p_outside` a day.
+
+    Nor need real people follow the model. So `estimate`, `hindsight` and `fit` each make the check
+    of `betis.check_model`, and give a `FitWarning` if the data contradict the model.
 
     Attributes:
         seen: The observations, in which users and days count from 0.
@@ -80,13 +86,14 @@ class Study:
         """
         assumed, prior = self._model_and_prior(model, method, colds)
         posterior = estimate(self.seen, assumed, method, prior, p_outside=p_outside)
+        self._warn_if_contradicted(posterior, assumed)
         return self._with_usual_colds(posterior, model)
 
     def hindsight(
         self,
         model: Model,
         *,
-        sweeps: int = SWEEPS,
+        sweeps: int | None = None,
         seed: int = 1,
         p_outside: float = P_OUTSIDE,
         colds: str | None = None,
@@ -95,7 +102,7 @@ class Study:
 
         Args:
             model: The disease.
-            sweeps: How often each user's history is drawn.
+            sweeps: How often each user's history is drawn. By default, until the chains agree.
             seed: Of those draws.
             p_outside: As in `estimate`.
             colds: As in `estimate`.
@@ -104,6 +111,7 @@ class Study:
             Each user's state on each day, and when and by whom they were infected.
         """
         assumed, prior = self._model_and_prior(model, "betis", colds)
+        self._warn_if_contradicted(self._quietly(assumed, "betis", prior, p_outside), assumed)
         result = hindsight(
             self.seen, assumed, sweeps=sweeps, seed=seed, prior=prior, p_outside=p_outside
         )
@@ -133,7 +141,9 @@ class Study:
         assumed, prior = self._model_and_prior(model, method, colds)
         best = fit(self.seen, assumed, parameters, method, prior, p_outside=p_outside)
         fitted = {name: getattr(best.model, name) for name in best.intervals}
-        return replace(best, model=replace(model, **fitted))
+        posterior = self._quietly(best.model, method, prior, p_outside)
+        doubts = best.doubts + self._warn_if_contradicted(posterior, best.model)
+        return replace(best, model=replace(model, **fitted), doubts=doubts)
 
     def to_frame(self, posterior: Posterior) -> pd.DataFrame:
         """A table of day, user, S, S_FA, E, I, I_A, R, risk, with the study's own days and ids."""
@@ -175,6 +185,19 @@ class Study:
             prior[E] = min(model.p_initial, prior[S])
             prior[S] -= prior[E]
         return model, prior
+
+    def _quietly(self, model: Model, method: Method, prior: Floats, p_outside: float) -> Posterior:
+        """Run a filter only to check the model, without warning of impossible reports."""
+        with warnings.catch_warnings(action="ignore", category=ImpossibleReportWarning):
+            return estimate(self.seen, model, method, prior, p_outside=p_outside)
+
+    def _warn_if_contradicted(self, posterior: Posterior, model: Model) -> tuple[str, ...]:
+        """Warn as `check_model` does, at the user's line. Returns the warning's text, if any."""
+        _, doubt = compare_cases(posterior, model, self.days)
+        if doubt is None:
+            return ()
+        warnings.warn(doubt, FitWarning, stacklevel=3)
+        return (doubt,)
 
     def _with_usual_colds(self, belief: Belief, model: Model) -> Belief:
         """If colds were left out, a belief in which their usual share of S has moved to S_FA."""

@@ -1,4 +1,5 @@
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -205,7 +206,47 @@ def test_reports_that_contradict_beta_are_pointed_out(command, beta, warns):
     betis.write_example(".", betis.Model(beta=beta, colds="anyone"))
     files = ["--contacts", "contacts.csv", "--reports", "reports.csv", "--out", "out.csv"]
     out = command("estimate", *files, "--min-minutes", 15)[1]
-    assert ("the reports contradict beta = 0.5" in out) == warns
+    assert ("contradict the model with beta = 0.5: on days 2021-0" in out) == warns
+    assert ("try --fit beta" in out) == warns
+
+
+@pytest.mark.parametrize("flags", [[], ["--fit", "beta"], ["--hindsight", "--sweeps", 2]])
+def test_a_contradiction_is_pointed_out_once(command, file, flags):
+    met = [f"{day},a{home},b{home}" for home in range(40) for day in (100, 112)]
+    contacts = file("\n".join(["day,user_a,user_b", *met]), "c.csv")
+    cases = file("\n".join(["id,onset", *(f"a{home},110" for home in range(40))]), "l.csv")
+    code, out, error = command(
+        "estimate", "--contacts", contacts, "--cases", cases, "--out", "out.csv", *flags
+    )
+    assert (code, error) == (0, "")
+    assert out.count("Don't trust the risks and sources") == 1
+    assert re.search("on days (108 to 110|109 to 111|110 to 112) ", out)
+    assert ("try --fit beta" in out) == ("--fit" not in flags)
+
+
+def test_only_an_interval_that_covers_is_called_95_percent(estimate):
+    out = estimate("--fit", "beta", "--fit", "delta")[1]
+    assert re.search("beta = .*, 95% interval", out) and out.count("95%") == 1
+    assert re.search("delta = .* by chance alone", out)
+    assert "95%" not in estimate("--fit", "beta", "--method", "exact")[1]
+
+
+def test_a_listed_case_is_no_laboratory_test_and_needs_none(estimate, file):
+    cases = ["--cases", file("id,onset\n7,2021-03-04\n", "l.csv")]
+    out = estimate(*cases)[1]
+    proposed = re.findall(r"(?m)^  (\S+) +risk", out)
+    assert "sensitivity" not in out and sorted(proposed) == ["007", "=1+1"]
+    tests = file("day,user,result\n2021-03-03,007,negative\n", "t.csv")
+    assert "tests have sensitivity 1" in estimate(*cases, "--tests", tests)[1]
+
+
+def test_control_characters_never_reach_the_terminal(estimate):
+    contacts = "day,user_a,user_b\n0,\x1b[31mp1,Zoë\n1,Zoë,p\x9b3\n"
+    reports = "day,user,report\n1,Zoë,covid\n1,new\x07,covid\n"
+    code, out, _ = estimate(contacts=contacts, reports=reports)
+    assert code == 0 and out.replace("\n", "").isprintable()
+    assert r"  \x1b[31mp1   risk" in out and "  Zoë          risk" in out
+    assert "\x1b[31mp1" in written().index.unique("user")
 
 
 def test_hindsight_writes_risks_and_infections(estimate):
@@ -217,6 +258,7 @@ def test_hindsight_writes_risks_and_infections(estimate):
         "--hindsight", contacts=contacts, reports="\n".join(["day,user,report", *ill])
     )
     assert code == 0 and "method hindsight" in out and written().loc[(3, "007"), "E"] > 0.95
+    assert "a source is only as good as the model" in out
     table = pd.read_csv("out_infections.csv", dtype={"user": str}, index_col="user")
     assert table.loc["007", ["day", "source"]].tolist() == [2, "'=1+1"]
     assert table.loc["007", "p_infected"] > 0.95 > 0.05 > table.loc["x", "p_infected"]

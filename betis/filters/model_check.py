@@ -1,0 +1,141 @@
+"""Beyond the paper: check the model against the data.
+
+Each day a filter expects some new symptomatic cases, and the next day's evidence shows how many
+there were. If the model is right, the two numbers keep together. docs/evidence.md says how the
+constants here were chosen, and how often the check warns.
+"""
+
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from betis.filters.fitting import FitWarning
+from betis.filters.hindsight import Hindsight
+from betis.filters.posterior import Posterior
+from betis.model import E, I, Model
+from betis.support.arrays import Floats
+from betis.support.checks import InputError, check_type
+
+SHORTEST_WINDOW = 3  # days
+TOLERANCE = 1.25  # a filter is approximate, so found and expected may differ by this factor
+BETIS_TOLERANCE = 2.5  # BETIS may expect this many times too many, even with the right model
+THRESHOLD = 3.5  # standard deviations: many windows are tried, and cases come in clusters
+CONTRADICTION = "the data contradict the model"  # how the warning begins
+
+
+class Gap(NamedTuple):
+    """A window of days on which the cases found and those expected differ beyond chance."""
+
+    window: slice  # of the rows of the table of cases
+    deviations: float
+
+
+def check_model(posterior: Posterior, model: Model, days: ArrayLike | None = None) -> pd.DataFrame:
+    """Set the new symptomatic cases that a filter expected against those that it then found.
+
+    With E[k] and I[k] for the sums of all users' probabilities on day k::
+
+        expected[k] = gamma (1 - alpha) E[k - 1]
+        found[k] = I[k] - (1 - delta) I[k - 1]
+
+    Both are added up over windows of 3, 6, 12, ... days. If they part in a window by more than
+    chance and the filter's own error explain, a `FitWarning` names the days. The risks and
+    sources should then not be trusted. Silence does not prove the model right.
+    A `Study` makes this check by itself.
+
+    Args:
+        posterior: The result of `estimate` or `Study.estimate`.
+        model: The model that it was given.
+        days: A label for each day, (days,), such as `Study.days`. By default they count from 0.
+
+    Returns:
+        A row for each day but the first, with the columns expected, found and parted. The last
+        marks the days that the warning names. Found can dip below 0 on a day of many recoveries.
+    """
+    table, doubt = compare_cases(posterior, model, days)
+    if doubt is not None:
+        warnings.warn(doubt, FitWarning, stacklevel=2)
+    return table
+
+
+def compare_cases(
+    posterior: Posterior, model: Model, days: ArrayLike | None
+) -> tuple[pd.DataFrame, str | None]:
+    """The table of `check_model`, and the text of its warning if there is cause for one."""
+    check_type("posterior", posterior, Posterior)
+    check_type("model", model, Model)
+    if isinstance(posterior, Hindsight):
+        raise InputError("hindsight has seen every day, so it expects nothing; check an estimate")
+    exposed = posterior.probabilities[:, :, E].sum(axis=1)
+    ill = posterior.probabilities[:, :, I].sum(axis=1)
+    labels = np.arange(len(ill)) if days is None else np.asarray(days)
+    if labels.shape != ill.shape:
+        raise InputError(f"days must hold one label for each of the {len(ill):,} days")
+
+    expected = model.gamma * (1 - model.alpha) * exposed[:-1]
+    found = ill[1:] - (1 - model.delta) * ill[:-1]
+    recovery_variance = model.delta * (1 - model.delta) * ill[:-1]
+    overestimate = TOLERANCE if posterior.method in ("pair", "exact") else BETIS_TOLERANCE
+    # How many were exposed before the first day is a guess, so none of them need turn up.
+    guessed = expected[:1] * (1 - model.gamma) ** np.arange(len(expected))
+    too_many = widest_gap(found, TOLERANCE * expected, recovery_variance)
+    too_few = widest_gap((expected - guessed) / overestimate, found, recovery_variance)
+
+    parted = np.zeros(len(found), dtype=bool)
+    findings = []
+    for gap in too_many, too_few:
+        if gap.deviations > THRESHOLD:
+            parted[gap.window] = True
+            findings.append(in_words(labels[1:], expected, found, gap.window))
+    columns = {"expected": expected, "found": found, "parted": parted}
+    table = pd.DataFrame(columns, index=pd.Index(labels[1:], name="day"))
+    if not findings:
+        return table, None
+    return table, (
+        f"{CONTRADICTION} with beta = {model.beta:.3g}: {'; '.join(findings)}. "
+        "Don't trust the risks and sources"
+    )
+
+
+def widest_gap(more: Floats, fewer: Floats, extra_variance: Floats) -> Gap:
+    """The window of days in which the daily counts `more` most clearly exceed `fewer`.
+
+    A count's variance is its mean, as Poisson's is, plus `extra_variance`. All are (days,).
+    """
+    widest = Gap(slice(0, 0), 0.0)
+    for length in window_lengths(len(more)):
+        high = window_sums(more, length)
+        low = window_sums(fewer, length)
+        variance = (high + low) / 2 + window_sums(extra_variance, length)
+        deviations = (high - low) / np.sqrt(variance + 1)  # the 1 keeps tiny counts from mattering
+        first = int(deviations.argmax())
+        if deviations[first] > widest.deviations:
+            widest = Gap(slice(first, first + length), float(deviations[first]))
+    return widest
+
+
+def window_lengths(days: int) -> list[int]:
+    """3, 6, 12 and so on, and finally all the `days`."""
+    lengths = []
+    length = SHORTEST_WINDOW
+    while length < days:
+        lengths.append(length)
+        length *= 2
+    return [*lengths, days] if days else []
+
+
+def window_sums(counts: Floats, length: int) -> Floats:
+    """The sums of `counts` over every `length` days in a row, raised to 0 where negative."""
+    return np.maximum(np.convolve(counts, np.ones(length), mode="valid"), 0)
+
+
+def in_words(days: ArrayLike, expected: Floats, found: Floats, window: slice) -> str:
+    """Say how many cases were expected and found in that window of the `days`. All are (days,)."""
+    named = np.asarray(days)[window]
+    return (
+        f"on days {named[0]} to {named[-1]} the filter expected {expected[window].sum():,.1f} new "
+        f"symptomatic cases and found {max(found[window].sum(), 0):,.1f}"
+    )

@@ -1,0 +1,100 @@
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import betis
+from benchmarks.real_outbreaks import hagelloch
+from benchmarks.settings import households_found_through_a_case
+from tests.benchmarks.published import hagelloch_children
+
+MODEL = betis.Model()
+DISTRUST = "Don't trust the risks and sources"
+
+pytestmark = pytest.mark.filterwarnings("error::betis.FitWarning")
+
+
+def only_warning(call):
+    """The result of the call, and the text of its one FitWarning, which must blame the caller."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("always", betis.FitWarning)
+        result = call()
+    [warning] = caught
+    assert warning.filename == __file__
+    return result, str(warning.message)
+
+
+def test_expected_and_found_by_hand():
+    """One person is surely exposed, and the other surely ill. Next day both report COVID-19."""
+    prior = np.eye(6)[[betis.State.E, betis.State.I]]
+    posterior = betis.estimate(betis.Observations([[], []], [[0, 2], [2, 2]]), MODEL, prior=prior)
+    table = betis.check_model(posterior, MODEL, days=["Monday", "Tuesday"])
+    assert table.to_dict("index") == {
+        "Tuesday": {"expected": 0.5 * 0.9, "found": 2 - 0.75, "parted": False}
+    }
+
+
+@pytest.mark.parametrize("method", ["betis", "pair"])
+@pytest.mark.parametrize("adoption", [0.6, 1])
+def test_the_right_model_draws_no_warning(outbreak, method, adoption):
+    table = betis.check_model(betis.estimate(outbreak.observe(adoption), MODEL, method), MODEL)
+    assert list(table.index) == list(range(1, 50)) and not table["parted"].any()
+
+
+@pytest.mark.parametrize("method", ["betis", "pair"])
+@pytest.mark.parametrize(("true", "beta"), [(0.5, 0.05), (0.2, 0.9)])
+def test_a_beta_that_is_far_off_is_caught_and_the_days_are_named(method, true, beta):
+    outbreak = betis.simulate(betis.Model(beta=true), betis.Town().resized(2000), days=30)
+    wrong = betis.Model(beta=beta)
+    posterior = betis.estimate(outbreak.observe(1), wrong, method)
+    table, text = only_warning(lambda: betis.check_model(posterior, wrong))
+    parted = table[table["parted"]]
+    assert (parted["found"].sum() > parted["expected"].sum()) == (beta < true)
+    assert f"on days {parted.index[0]} to {parted.index[-1]} " in text and DISTRUST in text
+    assert f"expected {parted['expected'].sum():,.1f}" in text
+
+
+@pytest.mark.parametrize("line_list", [True, False])
+def test_households_whose_records_begin_before_their_first_case(line_list):
+    study, _ = households_found_through_a_case(1, days_before=10, line_list=line_list)
+    study = replace(study, days=np.datetime64("2021-03-01") + study.days)
+    best, after_fit = only_warning(lambda: study.fit(MODEL))
+    assert best.doubts == (after_fit,)
+    texts = [
+        after_fit,
+        only_warning(lambda: study.estimate(MODEL))[1],
+        only_warning(lambda: study.estimate(best.model, "pair"))[1],
+        only_warning(lambda: study.hindsight(best.model, sweeps=1))[1],
+    ]
+    for text in texts:
+        first, last = text.split("on days ")[1].split(" the filter")[0].split(" to ")
+        assert "2021-03-08" < first <= "2021-03-11" <= last and DISTRUST in text
+
+
+@pytest.mark.parametrize("p_initial", [0.01, 0.25])
+def test_households_whose_records_begin_with_their_first_case_draw_no_warning(p_initial):
+    study, model = households_found_through_a_case(1, days_before=0)
+    model = replace(model, p_initial=p_initial)
+    assert not betis.check_model(study.estimate(model, "pair"), model)["parted"].any()
+
+
+def test_measles_contradicts_the_papers_disease_also_after_a_fit():
+    study = hagelloch.as_study(hagelloch_children())
+    assert DISTRUST in only_warning(lambda: study.estimate(MODEL))[1]
+    assert DISTRUST in only_warning(lambda: study.fit(MODEL, method="betis"))[1]
+
+
+def test_a_single_day_has_nothing_to_compare():
+    assert betis.check_model(betis.estimate(betis.Observations([[]], [[2]]), MODEL), MODEL).empty
+
+
+def test_bad_input_names_its_cause():
+    seen = betis.Observations([[], []], [[0], [0]])
+    with pytest.raises(betis.InputError, match="one label for each of the 2 days"):
+        betis.check_model(betis.estimate(seen, MODEL), MODEL, days=[1, 2, 3])
+    with pytest.raises(betis.InputError, match="posterior must be of type Posterior"):
+        betis.check_model(seen, MODEL)
+    with pytest.raises(betis.InputError, match="check an estimate"):
+        betis.check_model(betis.hindsight(seen, MODEL, sweeps=1), MODEL)
