@@ -134,7 +134,8 @@ def read_durations(table: Table, rule: Rule, unit_option: str | None) -> Floats 
         # They only show which records last for days, so one that is unreadable does no harm.
         texts, codes = table.columns["duration"]
         numbers = np.asarray(pd.to_numeric(texts, errors="coerce"), dtype=float)
-        return np.asarray(np.nan_to_num(numbers, posinf=0)[codes] * (unit / 60))
+        minutes = numbers * (unit / 60)
+        return np.asarray(np.where(minutes <= MAX_DAYS * MINUTES_A_DAY, minutes, 0)[codes])
     if unit is not None:
         return cells.numbers(table, "duration") * (unit / 60)
 
@@ -163,7 +164,7 @@ def minutes_together(
     if periods.seconds is not None and not periods.whole_days:
         table.note("took a record's duration to be its end less its start")
         return np.where(periods.seconds > 0, periods.seconds / 60, slot)
-    if not slot:
+    if not slot and len(table):
         table.journal.problem(
             "minutes need a duration column (--column duration=HEADING), or --slot-minutes if "
             "every row stands for the same time"

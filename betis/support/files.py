@@ -109,7 +109,10 @@ def survey_unmarked(path: Path) -> tuple[str, int]:
     first_broken_line = None
     for block in blocks_of(path):
         if b"\0" in block:
-            raise InputError(f"{path}: this is not a text file; save it as CSV")
+            line = lines + block.count(b"\n", 0, block.index(b"\0")) + 1
+            raise InputError(
+                f"{path}: this is not a text file, as line {line} has a NUL byte; save it as CSV"
+            )
         text = decoder.decode(block, final=len(block) < BLOCK)
         broken = text.count(REPLACEMENT) - block.count(REPLACEMENT.encode())
         if broken and first_broken_line is None:

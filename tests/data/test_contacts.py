@@ -54,6 +54,7 @@ VARIANTS = {
     "trailing commas": "\n".join([HEADER, *[line + "," for line in LINES]]),
     "unsorted": "\n".join([HEADER, *LINES[::-1]]),
     "two exports": "\n".join([HEADER, *LINES[:2], HEADER, *LINES[2:]]),
+    "code fence": f"```csv\n{CLEAN}```\n",
     "comments": CLEAN.replace("\n", "\n# checked, twice\n"),
     "many trailing commas": CLEAN.replace("0.5\n", "0.5,,,,,\n"),
     "decomposed letters": CLEAN.replace("ë", "e\u0308", 1),

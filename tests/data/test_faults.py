@@ -116,6 +116,8 @@ def test_a_time_without_an_offset_is_in_the_zone():
         ("day,a,b,duration\n1,x,y,10\n1,y,x,10\n1,x,y,10\n1,y,x,10", 20),  # both phones, twice
         ("day,a,b,duration\n1,x,y,5\n1,y,x,5\n1,x,y,5\n1,x,y,5", 20),
         ("day,a,b,durations\n1,x,y,20", 20),  # a plural, not seconds
+        ("day,a,b,duration_s\n1,x,y,1\u00a0200", 20),
+        ("day,a,b,duration\n1,x,y,\uff17\uff0e\uff15", 7.5),  # in full-width characters
         ("day,a,b,contact_s\n1,x,y,120", 2),
         ("day;a;b;duration\n1;x;y;1.250\n1;x;y;2.5", 3.75),
         ("day\ta\tb\tduration\n1\tx\ty\t1,250\n1\tx\ty\t2,5", 3.75),

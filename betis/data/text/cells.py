@@ -13,6 +13,9 @@ from betis.support.arrays import Floats, Ints
 
 NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 LIKE_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+SPACED_THOUSANDS = re.compile(r"[1-9]\d{0,2}(\s\d{3})+([.,]\d+)?")
+# The typographic minus, and the full-width characters that East Asian keyboards type.
+AS_ASCII = {ord("−"): ord("-")} | {0xFF01 + step: ord("!") + step for step in range(94)}
 
 
 def numbers(table: Table, field: str, low: float = 0, high: float = inf) -> Floats:
@@ -24,7 +27,9 @@ def numbers(table: Table, field: str, low: float = 0, high: float = inf) -> Floa
 
     def parse(text: str) -> float:
         """The number that one cell holds."""
-        text = text.replace("−", "-")
+        text = text.translate(AS_ASCII)
+        if SPACED_THOUSANDS.fullmatch(text):
+            text = "".join(text.split())
         if not NUMBER.fullmatch(text):
             raise ValueError("is not a number")
         thousands = LIKE_THOUSANDS.fullmatch(text)
@@ -66,6 +71,7 @@ def labels(table: Table, field: str, spellings: Mapping[str, list[str]]) -> Ints
 
     def parse(text: str) -> int:
         """The code of the label that one cell holds."""
+        text = text.translate(AS_ASCII)
         # Signs and decimal points must survive, or -1 would read as 1.
         word = text if NUMBER.fullmatch(text) else simplified(text) or text
         if word not in code_of:

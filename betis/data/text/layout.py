@@ -124,7 +124,7 @@ def grid_of_text(path: Path, wanted: Wanted, journal: Journal) -> Grid:
     if line_count > MAX_ROWS:
         raise journal.error(f"{line_count:,} lines; the limit is {MAX_ROWS:,}")
     if encoding == "cp1252":
-        journal.note("not UTF-8, so read as Windows-1252")
+        journal.note("not UTF-8, so read as Windows-1252; if letters look wrong, save it as UTF-8")
     with open_text(path, encoding) as stream:
         first_lines = [line[:100_000] for line in islice(stream, HEADER_WITHIN)]
 
@@ -190,13 +190,13 @@ def comments(grid: Grid, filled: Bools) -> Bools:
     """Which rows are comments. `filled` marks the cells that hold text, shape (columns, rows).
 
     An id may start with # too. So a comment leaves the last column empty, and either has a space
-    after its # or is a single cell.
+    after its # or is a single cell. Markdown's fence of backticks counts as such a cell.
     """
     is_comment = np.zeros(len(grid.lines), dtype=bool)
     short = ~filled[grid.width - 1]
     first_cells = grid.columns[0].select(short)
     is_single = ~filled[1:, short].any(axis=0)
-    has_mark = first_cells.where(lambda text: text.startswith("#"))
+    has_mark = first_cells.where(lambda text: text.startswith(("#", "```")))
     has_mark_and_space = first_cells.where(lambda text: text.startswith("# "))
     is_comment[short] = has_mark_and_space | (has_mark & is_single)
     return is_comment

@@ -119,7 +119,10 @@ def from_numbers(column: Stamps, unit: float, allow_fractions: bool) -> Times:
         return timed(table, seconds, seconds, dated=False)
     example = numbers[fractions.argmax()]
     table.problem(fractions, f"{column.field} {example:g} is not whole{serial_date_hint(example)}")
-    if not 19_000_000 < np.median(numbers) < 21_000_000:
+    typical = float(np.median(numbers))
+    if not 19_000_000 < typical < 21_000_000:
+        if serial_date_hint(typical):
+            table.note(f"took {column.field} to count days{serial_date_hint(typical)}")
         return on_days(column, numbers, dated=False)
 
     dates = pd.to_datetime(numbers.astype(int).astype(str), format="%Y%m%d", errors="coerce")
