@@ -13,7 +13,7 @@ from betis.data.text.layout import read_table
 from betis.data.text.options import Options
 from betis.data.text.spans import check_span
 from betis.data.text.stamps import date_order
-from betis.data.text.table import NO_VALUE, SPREADSHEET_ERRORS, Table
+from betis.data.text.table import NO_VALUE, SPREADSHEET_ERROR, Table
 from betis.data.text.times import time_columns, times_of
 from betis.support.arrays import Bools
 from betis.support.days import day_labels
@@ -21,7 +21,7 @@ from betis.support.days import day_labels
 FIELDS = [headers.CASE, headers.ONSET, headers.SYMPTOM_END]
 # A cell with any of these tries to give a day, so it must be readable as one.
 ABOUT_A_DAY = re.compile(
-    r"\d|##|\b(jan|january|feb|february|mar|march|apr|april|may|june?|july?|aug|august|sept?"
+    r"\d|\b(jan|january|feb|february|mar|march|apr|april|may|june?|july?|aug|august|sept?"
     r"|september|oct|october|nov|november|dec|december|(mon|tues|wednes|thurs|fri|satur|sun)day"
     r"|today|yesterday|ago|ditto|same)\b",
     re.IGNORECASE,
@@ -106,7 +106,8 @@ def onsets_and_ends(table: Table) -> dict[str, pd.Series]:
 def gives_a_day(table: Table, field: str) -> Bools:
     """Which rows try to give a day in that field. The others are blank, or say so in words."""
     column = table.columns[field]
-    gives_day = column.where(ABOUT_A_DAY.search) | column.holds(SPREADSHEET_ERRORS | table.formulas)
+    is_broken = column.where(SPREADSHEET_ERROR.fullmatch) | column.holds(table.formulas)
+    gives_day = column.where(ABOUT_A_DAY.search) | is_broken
     in_words = ~gives_day & ~column.holds(NO_VALUE)
     if not in_words.any():
         return gives_day

@@ -28,6 +28,7 @@ HASLEMERE_STEPS_A_DAY = 192  # the nights are cut out
 HASLEMERE_STEP = 300  # seconds
 SOCIOPATTERNS_STEP = 20
 PLACEHOLDER = re.compile(r"-\d(\.0)?|-9+|#?n/?a|<na>|nan|null|none|unknown|missing|[-?.]", re.I)
+LIKE_AN_END = re.compile(r"(?<![a-z])(end|stop|until|last.?(contact|seen|exposure))(?![a-z])", re.I)
 WHICH_UNIT = "minutes, which no day holds; give the unit with --duration-unit"
 
 
@@ -82,18 +83,23 @@ def needed_fields(table: Table, rule: Rule) -> list[str]:
 
 
 def notes_on_unused_columns(table: Table, rule: Rule) -> list[str]:
-    """Notes on the durations, distances and weights that a table has, but that play no part."""
+    """Notes on the durations, distances, weights and ends that a table has but does not use."""
     notes = []
     if table.has("duration") and not rule.needs_minutes:
         notes.append("every record counts, whatever its duration")
     if table.has("distance") and rule.max_distance is None:
         notes.append("every record counts, whatever its distance")
     for heading in table.ignored:
+        name = quoted(heading.strip())
         if headers.simplified(heading) in ("weight", "weights") and not table.has("weight"):
-            name = heading.strip()
             notes.append(
-                f"{quoted(name)} stays out, since many files call their seconds a weight; if it "
-                f"says how much a contact counts, give --column weight={quoted(name)[1:-1]}"
+                f"{name} stays out, since many files call their seconds a weight; if it says how "
+                f"much a contact counts, give --column weight={name[1:-1]}"
+            )
+        if LIKE_AN_END.search(heading) and not any(map(table.has, END_FIELDS)):
+            notes.append(
+                f"a record counts on its first day only; if {name} says when it ends, give "
+                "--column contacts.end=HEADING"
             )
     return notes
 

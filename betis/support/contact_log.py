@@ -93,7 +93,7 @@ class ContactLog(pd.DataFrame):
         if method == "merge":
             self._memory = getattr(other.left, "_memory", None)
         elif method == "concat":
-            with suppress(InputError):  # the parts need not be tables of contacts any more
+            with suppress(InputError, TypeError):  # the parts need not hold contacts any more
                 self._memory = stacked_memory(list(other.objs), self)
         return self
 

@@ -90,6 +90,7 @@ def test_one_date_settles_the_order_for_the_whole_file(file, content):
         ("id,onset\na,2021-02-03\nb,2021-02-3O", "line 3: onset '2021-02-3O'"),
         ("id,onset\na,2021-02-03\nb,early March", "line 3: onset 'early March'"),
         ("id,onset\na,2021-02-03\nb,#VALUE!", "line 3: onset '#VALUE!' is unreadable"),
+        ("id,onset\na,2021-02-03\nb,#BEZUG!", "line 3: onset '#BEZUG!' is unreadable"),
         ("id,onset\na,yes\nb,no", "and no days"),
         ("id,onset\na,2021-02-03\nb,44265", "serial dates"),
         ("id,onset\na,44265.5", "serial dates"),
@@ -134,6 +135,9 @@ def contacts_with(cell, others):
         (["p2", "p3"], ["p1", "p2"]),
         ("12, 40, 41", ["7", "12"]),
         ("Ann, Bob", ["Ann", "Bob"]),
+        ("p7,p8", ["Ann", "Bob"]),
+        ("Case 2 and Case 3", ["Case 1", "Case 2"]),
+        ("Smith, Ann; Lee, Bo", ["Smith, Ann", "Lee, Bo"]),
         ("Ann & Bob", ["Ann", "Bob"]),
     ],
 )
@@ -150,6 +154,8 @@ def test_several_ids_in_a_cell_are_refused(cell, others):
         ("Ann Lee", ["Ann", "Lee"]),
         ("12/3", ["12", "14"]),
         ("A,1", ["A,2", "B,1"]),
+        ("H1,M2", ["H1,M1", "H2,M1"]),
+        ("1,2", ["1,1", "2,1"]),
         ("Case 2", ["Case 1", "2"]),
     ],
 )

@@ -15,6 +15,7 @@ def minutes_by_day(contacts):
     ("columns", "cells", "options", "minutes"),
     [
         ("start,end", "2021-03-04 09:00,2021-03-04 09:40", {}, {4: 40}),
+        ("start,end", "2021-03-04 00:00,2021-03-04 23:59", {}, {4: 1439}),
         ("start,stop", "2021-03-04 23:50,2021-03-06 00:30", {}, {4: 10, 5: 1440, 6: 30}),
         ("start,end", "2021-03-04 23:50,2021-03-05 00:30", {"day_start": 4}, {4: 40}),
         ("start,end", "2021-03-04T23:50+01:00,2021-03-04T23:30Z", {}, {4: 10, 5: 30}),
@@ -60,6 +61,12 @@ def test_the_minutes_on_each_day(file, columns, cells, options, minutes):
 )
 def test_the_number_of_contacts(file, content, count):
     assert len(betis.read_contacts(file(content))) == count
+
+
+def test_a_column_that_may_be_an_end_is_pointed_out(file):
+    contacts = betis.read_contacts(file("day,a,b,last_contact,last_name,gender\n1,x,y,3,Lee,f"))
+    [note] = [note for note in contacts.attrs["notes"] if "--column contacts.end=" in note]
+    assert "'last_contact'" in note
 
 
 def test_both_phones_logging_a_night_count_once(file):

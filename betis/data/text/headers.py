@@ -104,7 +104,10 @@ RESULT = Field("result", words("result testresult outcome positive test"))
 OF_A_FORM = words("uuid submissiontime submissiondate instanceid metainstanceid responseid")
 FIRST_DAYS = words("startdate datestart startday daystart firstday firstdate datefrom fromdate")
 LAST_DAYS = words("enddate dateend endday dayend lastday lastdate dateto stopdate")
-OTHER_STARTS = words("begin begintime timestart tstart startdatetime starttimestamp startedat")
+OTHER_STARTS = words(
+    "begin begintime timestart tstart startdatetime starttimestamp startedat contactstart "
+    "exposurestart"
+)
 STARTS = ["start", "starttime", *FIRST_DAYS, *OTHER_STARTS]
 
 # Contacts
@@ -126,7 +129,7 @@ START_TIME = Field(
     required=False,
     unless_beside=dict.fromkeys(OTHER_STARTS, TIME.headings),
 )
-ENDS = [*words("end stop until finish"), *LAST_DAYS]
+ENDS = [*words("end stop until finish contactend exposureend"), *LAST_DAYS]
 END_TIMES = words("endtime timeend tend stoptime finishtime enddatetime endtimestamp endedat")
 END = Field("end", ENDS, required=False, unless_beside=dict.fromkeys(ENDS, OF_A_FORM))
 END_TIME = Field(

@@ -11,8 +11,8 @@ from betis.data.text.table import Table
 from betis.support.arrays import Ints
 
 SEVERAL_IDS = recipe("Several ids in one cell")
-LIST_MARK = re.compile(r"[,;|]")
-ANY_JOINT = re.compile(r"[,;|/&+\s]|\band\b")
+LIST_MARKS = [";", r"\|", ",", "[,;|]"]  # as patterns, each of which is tried in turn
+LOOSE_JOINTS = [r"[,;|/&+]|\band\b", r"[,;|/&+\s]|\band\b"]
 AROUND_AN_ITEM = " \t'\"[](){}"
 
 
@@ -56,44 +56,57 @@ def parse_id(text: str) -> str:
 def lists_among(ids: set[str]) -> tuple[list[str], list[str]]:
     """Those of a file's `ids` that are lists of other ids, and those that might be.
 
-    "p2, p3" is a list if the file has ids of the form p2. "Ann, Bob" is one if Ann and Bob are
-    ids too, and might be if one of them is. "Smith, Ann" is otherwise a name.
+    "Ann, Bob" is a list if Ann and Bob are ids too, and might be one if either is. "Smith, Ann" is
+    otherwise a name.
     """
-    compound = sorted(name for name in ids if ANY_JOINT.search(name))
+    compound = sorted(filter(re.compile(LOOSE_JOINTS[-1]).search, ids))
     if not compound:
         return [], []
     forms = {form_of(name) for name in ids if re.search(r"\d", name)}
-
-    def is_id(item: str) -> bool:
-        """Whether the file has this id, or a numbered one of its form."""
-        return item in ids or form_of(item) in forms
-
     lists = []
     perhaps_lists = []
     for name in compound:
-        items = items_of(name, LIST_MARK)
-        if sum(map(is_id, items)) > 1 or is_loose_list(name, ids, forms):
+        if is_marked_list(name, ids, forms) or is_loose_list(name, ids, forms):
             lists.append(name)
-        elif len(items) > 1 and ids.intersection(items):
+        elif ids.intersection(items_of(name, LIST_MARKS[-1])) - {name}:
             perhaps_lists.append(name)
     return lists, perhaps_lists
+
+
+def is_marked_list(name: str, ids: set[str], forms: set[str]) -> bool:
+    """Whether `name` lists ids between commas, semicolons or bars, as "p2, p3" does.
+
+    It does if two of its parts are among the `ids`, or are numbered in one of their `forms`, or if
+    all its parts have one form of letters and a number.
+    """
+    for mark in LIST_MARKS:
+        items = items_of(name, mark)
+        known = [item for item in items if item in ids or form_of(item) in forms]
+        alike = len({form_of(item) for item in items}) == 1
+        numbered = all(re.search(r"[^\W\d].*\d", item) for item in items)
+        if len(known) > 1 or (len(items) > 1 and alike and numbered):
+            return True
+    return False
 
 
 def is_loose_list(name: str, ids: set[str], forms: set[str]) -> bool:
     """Whether `name` joins other `ids` by spaces, slashes or "and", as "p2 p3" does.
 
     Single ids hold those too, as in "Ann Lee" and "12/3". So each part must be one of the `ids`, or
-    a letter and number of one of their `forms`, and a space between two words joins nothing.
+    letters and a number in one of their `forms`, and a space between two words joins nothing.
     """
-    items = items_of(name, ANY_JOINT)
-    if len(items) < 2 or (items == name.split() and not re.search(r"\d", name)):
-        return False
-    return all(item in ids or (form_of(item) in forms and not item.isdigit()) for item in items)
+    for joint in LOOSE_JOINTS:
+        items = items_of(name, joint)
+        is_just_words = items == name.split() and not re.search(r"\d", name)
+        known = [item in ids or (form_of(item) in forms and not item.isdigit()) for item in items]
+        if len(items) > 1 and all(known) and not is_just_words:
+            return True
+    return False
 
 
-def items_of(text: str, joint: re.Pattern[str]) -> list[str]:
-    """The parts of a text between each `joint`, without the brackets and quotes of a list."""
-    items = [item.strip(AROUND_AN_ITEM) for item in joint.split(text)]
+def items_of(text: str, joint: str) -> list[str]:
+    """The parts of a text between matches of the pattern `joint`, without brackets and quotes."""
+    items = [item.strip(AROUND_AN_ITEM) for item in re.split(joint, text)]
     return [item for item in items if item]
 
 

@@ -115,9 +115,12 @@ def seconds_until(
     alike = [column for column in starts if column.kind == ends.kind] or starts
     is_day = "day" in ends.table.heading(ends.field)
     end = times_of_column(ends, order, counted_like=alike[0] if is_day else alike[-1])
-    if end.instants is None or start.instants is None:
-        return (end.days - start.days[rows] + 1.0) * DAY, True
-    return end.instants - start.instants[rows], False
+    if end.instants is not None and start.instants is not None:
+        return end.instants - start.instants[rows], False
+    all_start_at_midnight = ":" in starts[-1].table.cell(starts[-1].field, 0)
+    if end.local is not None and all_start_at_midnight:
+        return end.local - start.days[rows] * DAY, False
+    return (end.days - start.days[rows] + 1.0) * DAY, True
 
 
 def with_long_durations(periods: Periods, minutes: Floats) -> Periods:

@@ -1,5 +1,6 @@
 """A table of text cells, with a column for each field that a reader wants."""
 
+import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -17,7 +18,8 @@ from betis.support.checks import InputError
 Texts = NDArray[np.object_]
 
 NO_VALUE = {"", *words("NA N/A #N/A <NA> na n/a NaN nan NaT NULL null None")}
-SPREADSHEET_ERRORS = set(words("#REF! #VALUE! #DIV/0! #NAME? #NUM! #NULL! #SPILL! #CALC! #ERROR!"))
+# #REF!, #DIV/0! and #NAME? in several languages, LibreOffice's Err:502, and too narrow a cell
+SPREADSHEET_ERROR = re.compile(r"#[¡¿]?[A-ZÀ-Þ/.]{3,}0?[!?]|Err:\d{3}|#{3,}")
 
 
 class Column(NamedTuple):
@@ -179,7 +181,7 @@ class Table:
 
     def _check_spreadsheet_cell(self, text: str) -> None:
         """Raise a `ValueError` if the text stands where a spreadsheet failed to give a value."""
-        if text in SPREADSHEET_ERRORS:
+        if SPREADSHEET_ERROR.fullmatch(text):
             raise ValueError("is unreadable: it is a spreadsheet's error; mend that cell")
         if text in self.formulas:
             raise ValueError(
