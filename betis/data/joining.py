@@ -1,6 +1,6 @@
 """Join contacts, reports, tests and cases by the users' own ids and days."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -133,50 +133,55 @@ def prepare_contacts(table: pd.DataFrame, named: pd.Index) -> tuple[pd.DataFrame
     `named` in the other tables, which shows it to be a person.
     """
     covered = coverage(table)
-    row_days = day_numbers(table["day"])
+    contacts = in_plain_types(table)
+    people = as_texts(covered.people).unique()
+    namesakes = people[:0]
+    known = set(people.union(named))
+    for set_aside in covered.set_aside:
+        restored = set_aside[set_aside[USERS].isin(known).all(axis=1)]
+        if len(restored):
+            contacts = pd.concat([contacts, restored.reindex(columns=contacts.columns)])
+            namesakes = namesakes.union(people_in(restored).difference(people))
+    if len(people) + len(namesakes) == 0:
+        raise InputError(f"{table.attrs.get('path', 'contacts')}: there are no rows")
+
     scope = Scope(
         kind="contacts",
         name=table.attrs.get("path", "the contacts"),
-        people=as_texts(covered.people).unique(),
+        people=people.union(namesakes),
         days=covered.days or range(1),
-        row_days=row_days,
+        row_days=contacts["day"].to_numpy(),
         dated=is_dated(table["day"]),
         lines={},
     )
-    contacts = pd.DataFrame({"day": row_days}, copy=False)
+    strangers = named.difference(people)
+    lost = strangers[:0] if covered.set_aside else strangers[strangers.isin(ids_set_aside(table))]
+    return contacts, scope, notes_on_namesakes(namesakes, lost)
+
+
+def in_plain_types(table: pd.DataFrame) -> pd.DataFrame:
+    """A table of contacts with its days as numbers, its ids as text, and no unused column."""
+    contacts = pd.DataFrame({"day": day_numbers(table["day"])}, copy=False)
     for column in USERS:
         contacts[column] = as_text_ids(table[column])
     if "weight" in table:
         contacts["weight"] = table["weight"].to_numpy()
+    return contacts
 
+
+def notes_on_namesakes(restored: pd.Index, lost: pd.Index) -> list[str]:
+    """Notes on people with an id such as NA, whose contacts were `restored`, or are `lost`."""
     notes = []
-    known = scope.people.union(named)
-    for set_aside in covered.set_aside:
-        restored = set_aside[set_aside[USERS].isin(set(known)).all(axis=1)]
-        if len(restored):
-            contacts = pd.concat([contacts, restored.reindex(columns=contacts.columns)])
-            people = people_in(restored).difference(scope.people)
-            scope = replace(scope, people=scope.people.union(people))
-            if len(people):
-                notes.append(
-                    f"{examples(people)} is named in another file, so is a person, with contacts"
-                )
-    if not covered.set_aside:
-        notes += notes_on_lost_contacts(table, named.difference(scope.people))
-    if len(scope.people) == 0:
-        raise InputError(f"{table.attrs.get('path', 'contacts')}: there are no rows")
-    return contacts, scope, notes
-
-
-def notes_on_lost_contacts(table: pd.DataFrame, strangers: pd.Index) -> list[str]:
-    """A warning if any of the `strangers` had contacts set aside that no longer fit the table."""
-    lost = strangers[strangers.isin(ids_set_aside(table))]
-    if len(lost) == 0:
-        return []
-    return [
-        f"warning: {examples(lost)} is named in another file, but was taken to mean nobody, and "
-        "its contacts cannot be put back into a table that was changed; give it another id"
-    ]
+    if len(restored):
+        notes.append(
+            f"{examples(restored)} is named in another file, so is a person, with contacts"
+        )
+    if len(lost):
+        notes.append(
+            f"warning: {examples(lost)} is named in another file, but was taken to mean nobody, "
+            "and its contacts cannot be put back into a table that was changed; give it another id"
+        )
+    return notes
 
 
 def nonusers_met(contacts: list[Ints], user_days: int, adoption: float) -> float:

@@ -26,7 +26,8 @@ def rows(contacts):
 
 
 def zipped(**members):
-    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
         for name, text in members.items():
             archive.writestr(name, text)
     return content.getvalue()

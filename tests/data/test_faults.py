@@ -177,7 +177,8 @@ def test_one_refusal_lists_every_problem_of_every_file(command, file):
         "--date-order",
         "'flu'",
     ]
-    assert len(lines := error.splitlines()) == len(parts)
+    lines = error.splitlines()
+    assert len(lines) == len(parts)
     assert all(part in line for part, line in zip(parts, lines, strict=True))
 
 

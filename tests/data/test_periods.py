@@ -53,6 +53,7 @@ def test_the_minutes_on_each_day(file, columns, cells, options, minutes):
         ("day,duration_days,a,b\n1,3,x,y\n1,?,x,z", 4),
         # Ends of something else
         ("day,end,a,b\n1,home,x,y", 1),
+        ("day,begin,end,a,b\n1,work,3,x,y", 1),
         ("date,end,a,b\n2021-02-01,5,x,y", 1),
         ("date,start_date,end_date,a,b\n2021-02-01,2021-01-01,2021-03-01,x,y", 1),
         ("start,end,date,a,b\n2021-02-04 09:00,2021-02-06 09:10,2021-02-01,x,y", 1),

@@ -26,7 +26,8 @@ def test_any_table(read, tmp_path):
     with pd.ExcelWriter(tmp_path / "t.xlsx") as workbook:
         pd.DataFrame({"About": ["a study"]}).to_excel(workbook, sheet_name="notes")
         frame.to_excel(workbook, sheet_name="data", startrow=2, startcol=1, index=False)
-    expected, before = read(tmp_path / "t.csv"), frame.copy()
+    expected = read(tmp_path / "t.csv")
+    before = frame.copy()
     assert len(expected) > 0
     with_lists = frame.assign(tags=[[1], []]).set_index(frame.columns[0])
     for source in frame, with_lists, frame.astype(object), tmp_path / "t.xlsx":

@@ -127,7 +127,7 @@ START_TIME = Field(
     "time",
     [*TIME.headings, *OTHER_STARTS],
     required=False,
-    unless_beside=dict.fromkeys(OTHER_STARTS, TIME.headings),
+    unless_beside=dict.fromkeys(OTHER_STARTS, (*DAYS, *TIME.headings)),
 )
 ENDS = [*words("end stop until finish contactend exposureend"), *LAST_DAYS]
 END_TIMES = words("endtime timeend tend stoptime finishtime enddatetime endtimestamp endedat")
