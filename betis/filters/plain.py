@@ -45,6 +45,7 @@ class PlainFilter(ABC):
 
     @model.setter
     def model(self, model: Model) -> None:
+        """Use this model from the next step on. The belief so far stays as it is."""
         check_type("model", model, Model)
         self._use_model(model)
 

@@ -9,6 +9,13 @@ from betis.support.compiled import inline, kernel
 NO_ROW = -1  # the old row of a pair that is new
 
 
+@inline
+def key_at(keys: Ints, place: int) -> int:
+    """`keys[place]`. Past the end of the sorted `keys`, it is a number above any key."""
+    key: int = keys[place] if place < len(keys) else 2**63 - 1
+    return key
+
+
 @kernel
 def merge(keys: Ints, days_apart: Ints, keep: Bools, today: Ints) -> tuple[Ints, Ints, Ints, int]:
     """Merge the pairs in the table with those that meet today, as one merges two sorted lists.
@@ -33,21 +40,18 @@ def merge(keys: Ints, days_apart: Ints, keep: Bools, today: Ints) -> tuple[Ints,
     lasting = 0
     while old_row < len(keys) or contact < len(today):
         # The lowest key that is left may be in the table, in today's list, or in both.
-        in_table = old_row < len(keys) and (
-            contact == len(today) or keys[old_row] <= today[contact]
-        )
-        met = contact < len(today) and (old_row == len(keys) or today[contact] <= keys[old_row])
+        key = min(key_at(keys, old_row), key_at(today, contact))
+        in_table = key == key_at(keys, old_row)
+        met = key == key_at(today, contact)
         if met or keep[old_row]:
-            new_keys[new_row] = today[contact] if met else keys[old_row]
+            new_keys[new_row] = key
             new_days_apart[new_row] = 0 if met else days_apart[old_row] + 1
             old_rows[new_row] = old_row if in_table else NO_ROW
             new_row += 1
-        if in_table and met and days_apart[old_row] == 0:
-            lasting += 1
-        if in_table:
-            old_row += 1
-        if met:
-            contact += 1
+        if in_table and met:
+            lasting += days_apart[old_row] == 0
+        old_row += in_table
+        contact += met
     return new_keys[:new_row], new_days_apart[:new_row], old_rows[:new_row], lasting
 
 
