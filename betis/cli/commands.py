@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 
-from betis.cli import estimate
+from betis.cli import estimate, summary
 from betis.support.checks import InputError
 from betis.workbook import location
 
@@ -119,7 +119,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             arguments.run(arguments)
     except (InputError, OSError) as error:
         for line in str(error).splitlines():
-            print(f"betis: {line}", file=sys.stderr)
+            print(f"betis: {summary.printable(line)}", file=sys.stderr)
         return 1
     except MemoryError:
         advice = "use fewer people, days or rows, or a machine with more"

@@ -41,8 +41,9 @@ def test_on_a_phone_the_menu_leads_to_a_chapter_and_the_contents_to_a_section(op
     page.wait_for_url("**/01_tracing.html")
     page.locator(".secondary-toggle:visible").click()
     page.locator("dialog[open]").get_by_role("link", name="What we learnt").click()
-    expect(page.locator("#what-we-learnt h2")).to_be_in_viewport(timeout=20_000)
     expect(page.locator("dialog[open]")).to_have_count(0)
+    page.wait_for_timeout(2000)  # closing it must not scroll back
+    expect(page.locator("#what-we-learnt h2")).to_be_in_viewport(timeout=20_000)
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
 
 

@@ -7,6 +7,7 @@ from concurrent.futures import Future
 
 import pytest
 
+from betis import InputError
 from betis.cli import commands
 from betis.workbook.figures import as_they_finish
 
@@ -82,3 +83,10 @@ def test_waiting_for_notebooks_notices_a_ctrl_c_that_does_not_end_the_wait(run):
     code, _, _ = run(work)
     give_up.cancel()
     assert code == 130 and not notebook.done()
+
+
+def test_an_error_that_quotes_a_file_cannot_steer_the_terminal(run):
+    def work():
+        raise InputError("first \x1b[2J\nsecond")
+
+    assert run(work) == (1, "", "betis: first \\x1b[2J\nbetis: second\n")
