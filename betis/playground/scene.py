@@ -100,7 +100,7 @@ class Scene:
 
     @property
     def outbreak(self) -> Outbreak:
-        """The truth: the simulated `Outbreak` at the present settings."""
+        """The simulated `Outbreak`, which is the truth, at the present settings."""
         town = replace(self._town, p_move=self.settings["p_move"])
         seed = self.settings["seed"]
         return self.cached(

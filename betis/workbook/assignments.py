@@ -36,7 +36,7 @@ def check(judge: Callable[[Answer], None]) -> Callable[[Answer], None]:
         judge: Takes a student's function, tries it, and raises `Wrong` if it is wrong.
 
     Returns:
-        A function that takes a student's function, and prints "Right." or "Not yet:" and the fault.
+        A function that takes a student's function, and prints that it is right or what is wrong.
     """
 
     @wraps(judge)
