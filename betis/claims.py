@@ -47,9 +47,9 @@ class Check:
 
     A check is called *close* if a small change would turn it from passing to failing, or back:
 
-    - One more outbreak, as good as the best so far or as bad as the worst. For values that are
-      True or False, one more of either.
     - A bar that is 0.05 higher or lower, if it lies between 0 and 1 and so is a share.
+    - For values that are True or False, one more outbreak of either kind.
+    - For numbers, a bar that is higher or lower by the margin of error, the figure after the ±.
 
     Attributes:
         measure: What was measured, in words.
@@ -117,13 +117,19 @@ def _has_interval(check: Check) -> bool:
 
 def _is_close(check: Check) -> bool:
     """Whether one more outbreak, or a slightly different bar, would change `check.passes`."""
-    known = list(check.values.dropna())
-    extremes = [False, True] if _is_yes_or_no(check.values) else [min(known), max(known)]
-    variants = [replace(check, values=pd.Series([*known, value])) for value in extremes]
+    variants = []
+    moves = []
     # A bar of 0 or 1 stands for "better than" or "on every day", which leaves nothing to choose.
     if 0 < check.bar < 1:
-        variants.append(replace(check, bar=check.bar - _SLIGHT_MOVE))
-        variants.append(replace(check, bar=check.bar + _SLIGHT_MOVE))
+        moves += [-_SLIGHT_MOVE, _SLIGHT_MOVE]
+    if _is_yes_or_no(check.values):
+        for outcome in False, True:
+            variants.append(replace(check, values=pd.Series([*check.values.dropna(), outcome])))
+    else:
+        _, margin = interval(check.values)
+        moves += [-margin, margin]
+    for move in moves:
+        variants.append(replace(check, bar=check.bar + move))
     return any(variant.passes != check.passes for variant in variants)
 
 

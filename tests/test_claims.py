@@ -96,7 +96,7 @@ def test_a_verdict_is_close_within_five_points_of_the_bar(value, expected):
     assert shown_verdict(at_least(0.9, value, value)) == expected
 
 
-def test_the_bars_of_zero_and_one_do_not_move():
+def test_the_bars_of_zero_and_one_do_not_move_by_five_points():
     assert shown_verdict(at_least(0, 0.01, 0.01), at_least(1, 1.01, 1.01)) == "**holds**"
 
 
@@ -104,7 +104,14 @@ def test_a_verdict_is_close_if_one_more_outbreak_would_change_it():
     # Six of six start at 54% and six of seven at 42%, so moving the bar would not do it.
     assert shown_verdict(at_least(0.45, *[True] * 6)) == "**holds** (close)"
     assert shown_verdict(at_least(0.35, *[True] * 6)) == "**holds**"
-    assert shown_verdict(at_least(0, 1, 2, 3)) == "**fails** (close)"
+
+
+@pytest.mark.parametrize(
+    ("bar", "expected"),
+    [(7, "**holds**"), (8, "**holds** (close)"), (11, "**fails** (close)"), (13, "**fails**")],
+)
+def test_a_verdict_is_close_if_the_margin_of_error_would_change_it(bar, expected):
+    assert shown_verdict(at_least(bar, 11, 12, 13)) == expected  # 12 ± 2.48
 
 
 def test_a_close_check_that_cannot_change_the_verdict_leaves_it_clear():
