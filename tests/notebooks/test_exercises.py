@@ -2,7 +2,6 @@
 
 from functools import cache
 
-import pandas as pd
 import pytest
 
 import betis
@@ -15,38 +14,41 @@ POOR = {"p_fa": 0.2, "p_tp": 0.75}
 
 @cache
 def result(p_move=0.1, adoption=0.6, method="betis", budget=100, **changes):
+    """The mean of each measure over four outbreaks. `changes` go to the model."""
+
     def measure(seed):
         outbreak = betis.simulate(betis.Model(**changes), betis.Town(p_move=p_move), seed=seed)
         seen = outbreak.observe(adoption)
         posterior = betis.estimate(seen, outbreak.model, method)
+        guess = posterior.most_likely()
         actual = outbreak.states[:, : seen.users] == I
-        word = scores.recall_precision(seen.reports == Report.COVID, actual)
-        names = [
-            "I",
-            "I_a",
-            "found",
-            "loss",
-            "recall",
-            "precision",
-            "word_recall",
-            "word_precision",
-        ]
-        values = [*scores.summary(posterior, seen, outbreak, budget).values(), *word.values()]
-        named = (posterior.most_likely() == I_A).sum()
-        return dict(zip(names, values, strict=True), named=named, size=outbreak.ever_infected)
+        at_their_word = scores.recall_precision(seen.reports == Report.COVID, actual)
+        return {
+            "I": scores.estimated_over_true(posterior, outbreak, I),
+            "I_a": scores.estimated_over_true(posterior, outbreak, I_A),
+            "found": scores.share_found(posterior, seen, outbreak, budget),
+            **scores.recall_precision(guess == I, actual),
+            "word_recall": at_their_word["recall"],
+            "word_precision": at_their_word["precision"],
+            "named": (guess == I_A).sum(),
+            "size": outbreak.ever_infected,
+        }
 
-    return pd.Series(betis.sweep(measure, seed=range(1, 5)).mean())
+    return betis.sweep(measure, seed=range(1, 5)).mean()
 
 
 def test_01():
-    assert result(theta=0)["I"] == pytest.approx(1, abs=0.03) and result(theta=0)["I_a"] > 1.3
+    assert result(theta=0)["I"] == pytest.approx(1, abs=0.03)
+    assert result(theta=0)["I_a"] > 1.3
     assert result(p_move=1)["size"] > result()["size"]
     assert result(p_move=1)["I_a"] == pytest.approx(1, abs=0.1)
 
 
 def test_02():
     fall = result() - result(theta=0.2)
-    assert 0 < fall["recall"] < 0.1 and 0 < fall["precision"] < 0.1 and fall["word_precision"] > 0.2
+    assert 0 < fall["recall"] < 0.1
+    assert 0 < fall["precision"] < 0.1
+    assert fall["word_precision"] > 0.2
     assert fall["word_recall"] == pytest.approx(0, abs=0.01)
     assert result(alpha=0.8)["named"] > 0
 
@@ -62,9 +64,11 @@ def test_04():
 
 
 def test_05():
-    no_colds, coin = result(theta=0, **POOR), result(p_fa=0.5, p_tp=0.5)
+    no_colds = result(theta=0, **POOR)
     assert no_colds["recall"] == no_colds["precision"] == 1 > no_colds["word_recall"]
-    assert coin["recall"] > coin["word_recall"] and coin["precision"] > coin["word_precision"]
+    coin_flips = result(p_fa=0.5, p_tp=0.5)
+    assert coin_flips["recall"] > coin_flips["word_recall"]
+    assert coin_flips["precision"] > coin_flips["word_precision"]
 
 
 def test_06():
