@@ -159,7 +159,7 @@ class Screening:
 
     @property
     def share_of_days(self) -> float:
-        """Figure 3's measure: the share of a day's I_A users who are found, pooled over days."""
+        """The share of a day's I_A users who are found, pooled over days, as in Figure 3."""
         return ratio(self.found.sum(), self.asymptomatic.sum())
 
     @property
