@@ -25,9 +25,11 @@ def both_filters(case: str, seen: betis.Observations | betis.Study, model: betis
         with warnings.catch_warnings(action="ignore"):
             if isinstance(seen, betis.Study):
                 posterior = seen.estimate(model, method)
+                adoption = seen.adoption
             else:
                 posterior = betis.estimate(seen, model, method)
-            warned = betis.check_model(posterior, model)["parted"].any()
+                adoption = 1 if len(seen.nonuser_contacts) == 1 else None
+            warned = betis.check_model(posterior, model, adoption=adoption)["parted"].any()
         yield {"Case": case, "filter": name, "warned": warned}
 
 

@@ -59,7 +59,7 @@ def print_check(
     """Warn if the data contradict the model, unless the fit `best` has already said so."""
     if best is not None and any(doubt.startswith(CONTRADICTION) for doubt in best.doubts):
         return
-    _, doubt = compare_cases(posterior, model, study.days)
+    _, doubt = compare_cases(posterior, model, study.days, study.adoption)
     if doubt is None:
         return
     if best is None or "beta" not in best.intervals:

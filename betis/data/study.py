@@ -193,7 +193,7 @@ class Study:
 
     def _warn_if_contradicted(self, posterior: Posterior, model: Model) -> tuple[str, ...]:
         """Warn as `check_model` does, at the user's line. Returns the warning's text, if any."""
-        _, doubt = compare_cases(posterior, model, self.days)
+        _, doubt = compare_cases(posterior, model, self.days, self.adoption)
         if doubt is None:
             return ()
         warnings.warn(doubt, FitWarning, stacklevel=3)

@@ -17,11 +17,13 @@ from betis.filters.hindsight import Hindsight
 from betis.filters.posterior import Posterior
 from betis.model import E, I, Model
 from betis.support.arrays import Floats
-from betis.support.checks import InputError, check_type
+from betis.support.checks import InputError, check_probability, check_type
 
 SHORTEST_WINDOW = 3  # days
 TOLERANCE = 1.25  # a filter is approximate, so found and expected may differ by this factor
-BETIS_TOLERANCE = 2.5  # BETIS may expect this many times too many, even with the right model
+# Even with the right model BETIS expects too many cases, by up to these factors.
+BETIS_ALL_USERS = 2.0
+BETIS_WITH_NONUSERS = 2.5
 THRESHOLD = 3.5  # standard deviations: many windows are tried, and cases come in clusters
 CONTRADICTION = "the data contradict the model"  # how the warning begins
 
@@ -33,7 +35,9 @@ class Gap(NamedTuple):
     deviations: float
 
 
-def check_model(posterior: Posterior, model: Model, days: ArrayLike | None = None) -> pd.DataFrame:
+def check_model(
+    posterior: Posterior, model: Model, days: ArrayLike | None = None, adoption: float | None = None
+) -> pd.DataFrame:
     """Set the new symptomatic cases that a filter expected against those that it then found.
 
     With E[k] and I[k] for the sums of all users' probabilities on day k::
@@ -50,19 +54,21 @@ def check_model(posterior: Posterior, model: Model, days: ArrayLike | None = Non
         posterior: The result of `estimate` or `Study.estimate`.
         model: The model that it was given.
         days: A label for each day, (days,), such as `Study.days`. By default they count from 0.
+        adoption: The share of people who are users, such as `Study.adoption`. If it is 1, BETIS
+            overestimates less, and the check is stricter with it.
 
     Returns:
         A row for each day but the first, with the columns expected, found and parted. The last
         marks the days that the warning names. Found can dip below 0 on a day of many recoveries.
     """
-    table, doubt = compare_cases(posterior, model, days)
+    table, doubt = compare_cases(posterior, model, days, adoption)
     if doubt is not None:
         warnings.warn(doubt, FitWarning, stacklevel=2)
     return table
 
 
 def compare_cases(
-    posterior: Posterior, model: Model, days: ArrayLike | None
+    posterior: Posterior, model: Model, days: ArrayLike | None, adoption: float | None
 ) -> tuple[pd.DataFrame, str | None]:
     """The table of `check_model`, and the text of its warning if there is cause for one."""
     check_type("posterior", posterior, Posterior)
@@ -78,7 +84,7 @@ def compare_cases(
     expected = model.gamma * (1 - model.alpha) * exposed[:-1]
     found = ill[1:] - (1 - model.delta) * ill[:-1]
     recovery_variance = model.delta * (1 - model.delta) * ill[:-1]
-    overestimate = TOLERANCE if posterior.method in ("pair", "exact") else BETIS_TOLERANCE
+    overestimate = allowed_overestimate(posterior.method, adoption)
     # How many were exposed before the first day is a guess, so none of them need turn up.
     guessed = expected[:1] * (1 - model.gamma) ** np.arange(len(expected))
     too_many = widest_gap(found, TOLERANCE * expected, recovery_variance)
@@ -98,6 +104,15 @@ def compare_cases(
         f"{CONTRADICTION} with beta = {model.beta:.3g}: {'; '.join(findings)}. "
         "Don't trust the risks and sources"
     )
+
+
+def allowed_overestimate(method: str, adoption: float | None) -> float:
+    """How many times too many cases that filter may expect. One of unknown name counts as BETIS."""
+    if adoption is not None:
+        check_probability("adoption", adoption)
+    if method in ("pair", "exact"):
+        return TOLERANCE
+    return BETIS_ALL_USERS if adoption == 1 else BETIS_WITH_NONUSERS
 
 
 def widest_gap(more: Floats, fewer: Floats, extra_variance: Floats) -> Gap:

@@ -80,6 +80,15 @@ def test_households_whose_records_begin_with_their_first_case_draw_no_warning(p_
     assert not betis.check_model(study.estimate(model, "pair"), model)["parted"].any()
 
 
+def test_betis_may_overestimate_less_where_everyone_is_a_user():
+    probabilities = np.zeros((30, 1000, 6))
+    probabilities[:, :, betis.State.I] = 0.8  # so 200 new cases are found a day,
+    probabilities[1:, :, betis.State.E] = 1  # where 450 are expected
+    posterior = betis.Posterior(probabilities, "betis", 0, 0)
+    assert not betis.check_model(posterior, MODEL, adoption=0.6)["parted"].any()
+    assert DISTRUST in only_warning(lambda: betis.check_model(posterior, MODEL, adoption=1))[1]
+
+
 def test_measles_contradicts_the_papers_disease_also_after_a_fit():
     study = hagelloch.as_study(hagelloch_children())
     assert DISTRUST in only_warning(lambda: study.estimate(MODEL))[1]
