@@ -191,7 +191,10 @@ def test_chains_that_never_agree_stop_at_the_cap_and_say_so():
     seen = betis.Observations([couples] * 4, no_reports, tests=positives)
     model = betis.Model(alpha=1, beta=1, gamma=1, p_initial=1e-6)
     with pytest.warns(betis.MixingWarning, match=r"disagree by \d+\.\d% after 1,000 sweeps"):
-        assert betis.hindsight(seen, model).sweeps == MAX_SWEEPS
+        result = betis.hindsight(seen, model)
+        given = betis.hindsight(seen, model, sweeps=1000)
+    assert result.sweeps == MAX_SWEEPS
+    assert np.array_equal(result.probabilities, given.probabilities)
 
 
 @pytest.fixture
