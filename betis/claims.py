@@ -94,8 +94,8 @@ class Check:
         """The check as a row of a table.
 
         Returns:
-            Four texts: the measure, its result, the bar with a tick or a cross, and the rival's
-            result. With fewer than two values there is no interval, and the bar is left blank.
+            The measure, its result, the bar with a tick or a cross, and the rival's result.
+            With fewer than two values there is no interval, and the bar is left blank.
         """
         measure = f"*Aside:* {self.measure}" if self.aside else self.measure
         bar = ""
@@ -242,7 +242,7 @@ class Verdicts:
         """Tabulate all the claims so far.
 
         Returns:
-            A Markdown table with a row for each claim: its verdict, and the finding.
+            A Markdown table with a row for each claim, its verdict and its finding.
         """
         rows = []
         for claim, finding in self.findings.items():
