@@ -7,8 +7,10 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from itertools import count
 from pathlib import Path
+from unittest import mock
 
 import nbformat
 import numpy as np
@@ -107,13 +109,19 @@ def million() -> Iterator[Row]:
         )
 
 
+def cores(number: int) -> AbstractContextManager[object]:
+    """Within this context, betis uses at most that many cores."""
+    return mock.patch.dict(os.environ, LOKY_MAX_CPU_COUNT=str(number))
+
+
 def hindsight() -> Iterator[Row]:
     rows = []
     betis.hindsight(betis.Observations([[]], [[0]]), MODEL)  # loads the compiled code
     for seed in range(1, 7):
         outbreak = betis.simulate(MODEL, days=70, seed=seed)
         seen, start = outbreak.observe(0.6), time.perf_counter()
-        belief = betis.hindsight(seen, MODEL).probabilities
+        with cores(1):
+            belief = betis.hindsight(seen, MODEL).probabilities
         seconds, truth = time.perf_counter() - start, outbreak.states[:60, : seen.users]
         found = scores.found_by_testing(belief[:, :, betis.State.I_A], seen, outbreak, 100)
         given = np.take_along_axis(belief[:60], truth[:, :, None], axis=2)
@@ -126,6 +134,26 @@ def hindsight() -> Iterator[Row]:
         f"{seconds:.1f} s; {share:.2f} of I_a in the top 100; log loss {loss:.3f}",
         "10 s; 0.80; 0.06",
         seconds < 10 and share >= 0.8 and loss <= 0.06,
+    )
+    yield hindsight_on_two_cores()
+
+
+def hindsight_on_two_cores() -> Row:
+    """Hindsight's two chains side by side, against one after the other."""
+    seen = betis.simulate(MODEL, days=70, seed=1).observe(0.6)
+    results = {}
+
+    def run_on(number: int) -> None:
+        with cores(number):
+            results[number] = betis.hindsight(seen, MODEL).probabilities
+
+    one, two = best_of(5, lambda: run_on(1), lambda: run_on(2))
+    return (
+        "Hindsight on two cores, 6,000 users, 70 days",
+        f"{one:.1f} s on one",
+        f"{two:.1f} s: {one / two:.2f} times faster",
+        "1.6 times, and the same result",
+        one / two >= 1.6 and np.array_equal(results[1], results[2]),
     )
 
 
