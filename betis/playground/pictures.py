@@ -94,7 +94,7 @@ def town_map(scene: Scene, day: int | None = None, crowd: bool = True) -> Figure
     _mark_cases(truth, places, scene.outbreak.states[day], users)
     risk = scene.posterior.probabilities[day][:, [I, I_A]].sum(axis=1).round(4)
     rising = np.argsort(risk, kind="stable")  # so that the highest are drawn on top
-    shown = rising[risk[rising] > 0.02]
+    shown = rising[risk[rising] > 0.02]  # a lower risk would be an almost white dot
     sizes = 8 + 26 * risk[shown]
     dots = belief.scatter(*places[shown].T, c=risk[shown], s=sizes, cmap="Blues", vmin=0, vmax=1)
     figure.colorbar(dots, cax=figure.add_axes((0.91, 0.11, 0.015, 0.81)), label="risk")
@@ -149,7 +149,10 @@ def story(scene: Scene) -> Figure:
     _mark_events(events, scene.seen, user)
     plots.beliefs(belief, scene.posterior.probabilities[:, user], "")
     plots.beliefs(truth, np.eye(6)[states], "")  # the truth is a belief without doubt
-    fate = f"infected on day {np.argmax(states >= E)}" if states[-1] >= E else "never infected"
+    has_been_infected = states >= E  # E, I, I_A and R have the highest numbers
+    fate = "never infected"
+    if has_been_infected[-1]:
+        fate = f"infected on day {has_been_infected.argmax()}"
     events.set(title=f"User {user}, {fate}", xlim=belief.get_xlim(), ylim=(-0.6, 3.6), xticks=[])
     belief.set(ylabel="posterior", xlabel="", xticks=[])
     truth.set_yticks([0.5], ["truth"])

@@ -143,6 +143,7 @@ class Scene:
             That user's number. If there is no such user, simply the next one.
         """
         states = self.outbreak.states[:, : self.seen.users]
+        # The states are numbered in the order of an infection: S, S_FA, E, I, I_A, R.
         cases = np.flatnonzero((states[0] < E) & (states[-1] > E))
         if len(cases) == 0:
             return (after + 1) % self.seen.users

@@ -64,7 +64,7 @@ def means(
 
 
 def curves(runs: pd.DataFrame, x: str, titles: Mapping[str, str], by: str) -> tuple[Figure, Any]:
-    """Make a figure with a panel of `means` for each of several columns of a sweep.
+    """Make a figure of means over seeds, as `plots.means` draws them, with a panel per column.
 
     Args:
         runs: The table from `sweep`.

@@ -136,7 +136,10 @@ def testing(
 def cumulative(
     axes: Axes, asymptomatic: ArrayLike, found: Mapping[str, ArrayLike], title: str
 ) -> None:
-    """Draw the counts of `testing`, added up over the days. Each line ends in its share of cases.
+    """Draw running totals of the asymptomatic users, and of those whom tests have found.
+
+    This is the panel of `plots.testing`, added up over the days. Each line of finds is labelled at
+    its end with its share of all the cases.
 
     Args:
         axes: An empty panel to draw in.

@@ -98,8 +98,14 @@ def _shown(value: Any) -> str:
     return np.array2string(np.round(value, 4), separator=", ", threshold=12, suppress_small=True)
 
 
-def _try(answer: Answer, arguments: dict[str, Any], right: Any, mistakes: dict[str, Any]) -> None:
-    """Call `answer` on copies of the `arguments`, and `compare` the result. Faults list them."""
+def _call_and_compare(
+    answer: Answer, arguments: dict[str, Any], right: Any, mistakes: dict[str, Any]
+) -> None:
+    """Call a student's function `answer`, and raise `Wrong` unless it returns the `right` value.
+
+    It gets copies of the `arguments`, in their order, and the error lists them by name. `mistakes`
+    maps the explanation of each usual mistake to the value that this mistake would return.
+    """
     result = answer(*deepcopy(list(arguments.values())))
     try:
         compare(result, right, mistakes)
@@ -128,7 +134,7 @@ def check_update(update: Answer) -> None:
             "the belief is left out; multiply by it.": likelihood / likelihood.sum(),
         }
         arguments = {"belief": belief, "likelihood": likelihood}
-        _try(update, arguments, product / product.sum(), mistakes)
+        _call_and_compare(update, arguments, product / product.sum(), mistakes)
 
 
 @check
@@ -157,7 +163,9 @@ def check_escape(escape: Answer) -> None:
             "a contact infects with probability beta times their risk.": as_if_certain
             * from_others,
         }
-        _try(escape, {"risks": risks, "beta": beta, "epsilon": epsilon}, right, mistakes)
+        _call_and_compare(
+            escape, {"risks": risks, "beta": beta, "epsilon": epsilon}, right, mistakes
+        )
 
 
 @check
@@ -187,7 +195,9 @@ def check_baseline(share_ill: Answer) -> None:
             "a share cannot be negative; return 0 instead.": excess / gap,
             "the divisor needs p_tp, which is not always 1 - p_fa.": excess / (1 - 2 * p_fa),
         }
-        _try(share_ill, {"reports": reports, "p_fa": p_fa, "p_tp": p_tp}, right, mistakes)
+        _call_and_compare(
+            share_ill, {"reports": reports, "p_fa": p_fa, "p_tp": p_tp}, right, mistakes
+        )
 
 
 @check
@@ -215,18 +225,26 @@ def check_policy(policy: Answer) -> None:
 
 
 def _check_order(priority: Floats, today: Today) -> None:
-    """Raise `Wrong` unless `priority` ranks today's COVID-19 reports, then contacts of cases."""
+    """Raise `Wrong` unless a student's `priority`, shape (users,), puts four groups in order.
+
+    From the highest priority down, they are the users who report COVID-19 `today` and met a
+    confirmed case yesterday, those who only report it, those who only met a case, and the rest.
+    """
     said_covid = today.reports == Report.COVID
     if priority.shape != said_covid.shape or np.isnan(priority).any():
         raise Wrong(f"give one number per user, as an array of shape {said_covid.shape}.")
     met_a_case = today.contacts_with(today.confirmed) > 0
-    rank = 2 * said_covid + met_a_case
-    for lower_rank, higher_rank in pairwise(np.unique(rank)):
-        later = rank == lower_rank
-        earlier = rank == higher_rank
-        if priority[earlier].min() > priority[later].max():
+    groups = [
+        said_covid & met_a_case,
+        said_covid & ~met_a_case,
+        ~said_covid & met_a_case,
+        ~said_covid & ~met_a_case,
+    ]
+    occupied = [group for group in groups if group.any()]
+    for higher, lower in pairwise(occupied):
+        if priority[higher].min() > priority[lower].max():
             continue
-        if said_covid[earlier].all() and not said_covid[later].any():
+        if said_covid[higher].all() and not said_covid[lower].any():
             rule = "every report of COVID-19 must come before any contact without one"
         else:
             rule = "yesterday's contacts of confirmed cases must come before the rest"

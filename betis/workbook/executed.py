@@ -47,7 +47,7 @@ def tagged(notebook: NotebookNode, tag: str) -> list[NotebookNode]:
 
 
 def own_cells(notebook: NotebookNode) -> list[NotebookNode]:
-    """All the notebook's cells but the one that papermill injects."""
+    """The notebook's cells, without the one that papermill adds to pass parameters in."""
     injected = tagged(notebook, "injected-parameters")
     return [cell for cell in notebook.cells if cell not in injected]
 
@@ -59,14 +59,16 @@ def fingerprint(cells: list[NotebookNode]) -> str:
 
 
 def with_findings(text: str, table: str) -> str:
-    """`text`, with `table` in place of what stands between its two `claims` comments."""
+    """`text`, with `table` in place of what stands between <!-- claims --> and <!-- /claims -->."""
     return FINDINGS.sub(lambda _: table, text)
 
 
 def finished(notebook: NotebookNode) -> NotebookNode:
-    """A signed copy of a notebook that has just run, without what differs from run to run.
+    """A tidy copy of a notebook that has just run, which is the same after every run.
 
-    If an output is marked as the findings, as in the report, the first cell gets it too.
+    Timings, paths and widget ids are taken out. If an output is marked "findings", as the report's
+    table of verdicts is, it is copied into the first cell. Last, a hash of the cells goes into the
+    metadata, so that later edits can be noticed.
     """
     notebook = deepcopy(notebook)
     notebook.cells = own_cells(notebook)

@@ -66,7 +66,7 @@ def run_all(notebooks: list[Path], parameters: Parameters, out: Path) -> None:
     """
     (out / "notebooks").mkdir(parents=True, exist_ok=True)
     at_a_time, cores = plan(parameters, len(notebooks))
-    in_order = sorted(notebooks, key=turn)
+    in_order = sorted(notebooks, key=start_order)
     with ThreadPoolExecutor(at_a_time) as pool:
         runs = {pool.submit(run_one, path, parameters, out, cores): path for path in in_order}
         try:
@@ -106,16 +106,18 @@ def plan(parameters: Parameters, notebooks: int) -> tuple[int, int]:
     days = max(parameters["days"], parameters["loop_days"])
     posterior_bytes = POSTERIOR_BYTES * parameters["population"] * days
     notebook_bytes = POSTERIORS_HELD * posterior_bytes
+    # PROCESS is the memory of one Python process. Each worker is allowed two posteriors.
     at_a_time = min(2, notebooks, affordable_workers(notebook_bytes, 2 * PROCESS))
     reserved = 2 * PROCESS + at_a_time * (PROCESS + notebook_bytes)
     workers = affordable_workers(2 * posterior_bytes, reserved)
     return at_a_time, max(workers // at_a_time, 1)
 
 
-def turn(notebook: Path) -> int:
-    """When the notebook starts: 0 if its metadata says "run": "first", 1 for "early", else 2.
+def start_order(notebook: Path) -> int:
+    """A key to sort the notebooks by, for the order in which they start.
 
-    The paper's figures come first. Slow notebooks start early, so that none holds up the end.
+    It is 0 if the notebook's metadata says "run": "first", as for the paper's figures. It is 1 for
+    "run": "early", which keeps a slow notebook from holding up the end, and 2 for the rest.
     """
     wish = str(read(notebook).metadata.get("run"))
     return {"first": 0, "early": 1}.get(wish, 2)

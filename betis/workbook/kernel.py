@@ -124,7 +124,10 @@ def execute(path: Path, parameters: Parameters, home: Path, cores: int) -> str:
 
 
 def in_words(failure: dict[str, Any]) -> str:
-    """What a kernel's reply about a failed cell means, as the rest of "The notebook ..."."""
+    """Describe a failed cell, given the kernel's reply with the error's "ename" and "evalue".
+
+    The words follow the notebook's name, as in "failed: ZeroDivisionError: division by zero".
+    """
     message = " ".join(str(failure.get("evalue", "")).split())
     if failure.get("ename") == "SystemExit":
         return f"did not finish: it called sys.exit({message})"

@@ -12,7 +12,7 @@ from betis import plots
 from betis.support.checks import InputError
 from betis.workbook import params
 from betis.workbook.keys import FILES, KEYS
-from betis.world.outbreak import simulate
+from betis.world.outbreak import LAST_DAY, simulate
 
 _NOTHING_CHANGED = (
     "Other parameters are the paper's where it gives them; "
@@ -62,10 +62,14 @@ class Page:
             self._remark_if_dead()
 
     def _remark_if_dead(self) -> None:
-        """Simulate the outbreak's first weeks, and print a note if it dies out."""
-        outbreak = simulate(self.model, self.town, days=26, seed=self._values["seed"])
+        """Print a note if the outbreak dies out at these parameters, leaving few cases to measure.
+
+        It simulates the first days, and asks whether each case infects more than one other person.
+        """
+        days = LAST_DAY + 1  # as many as the reproduction number is measured on
+        outbreak = simulate(self.model, self.town, days, seed=self._values["seed"])
         number = outbreak.reproduction_number()
-        # The number is also low once most people have been infected.
+        # An outbreak that has already infected a quarter of the town is not dead, but burning out.
         if number > 1 or outbreak.ever_infected >= 0.25:
             return
         cause = "no case is left" if pd.isna(number) else f"each case infects {number:.2f} others"
@@ -107,10 +111,11 @@ class Page:
 
 
 def _checked(key: str, value: Any) -> Any:
-    """The `value` of a notebook's variable `key`, as a parameter set would give it.
+    """Check the `value` of a notebook's variable `key`, and return it in its standard form.
 
-    A set may say 100 for [100], or Pair for pair, since it is converted. The notebook goes on with
-    its variable as it is. So a value that would need converting is refused, with what to write.
+    A YAML parameter set may say 100 for [100], or Pair for pair, because its values are converted
+    before use. A notebook's cells use the variable itself. So here such a value raises an
+    `InputError`, which says what to write instead.
     """
     if isinstance(value, Collection) and pd.api.types.is_list_like(value):
         converted = KEYS[key](key, [str(item) for item in value])
@@ -130,7 +135,10 @@ def _checked(key: str, value: Any) -> Any:
 
 
 def _can_stand_for(value: Any, converted: Any) -> bool:
-    """Whether `value` is a number of the same kind as `converted`, or else the very same thing."""
+    """Whether a notebook can use `value` as it is, in place of its standard form `converted`.
+
+    Any number will do for a float, but 60.0 will not for the int 60, nor "Pair" for "pair".
+    """
     if isinstance(converted, int):
         return isinstance(value, Integral)
     if isinstance(converted, float):

@@ -10,9 +10,10 @@ from betis.workbook.location import SHIPPED, notebooks_in
 
 
 def unsigned(executed: Path) -> str:
-    """The text of the `executed` notebook without its signature.
+    """The text of the `executed` notebook, without the hash that `betis figures` left in it.
 
-    Otherwise a student's copy of it would pass for output that `betis figures` may replace.
+    That hash marks a copy as output that the command may replace. A student's copy of a committed
+    notebook must not pass for one.
     """
     notebook = nbformat.read(executed, as_version=4)
     del notebook.metadata["betis"]

@@ -12,7 +12,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 from betis.workbook import executed
-from betis.workbook.figures import turn
+from betis.workbook.figures import start_order
 from tests.reference import ROOT
 
 TINY = "population: 300\nd_inf: 0.04\ndays: 12\nseeds: 1\n"
@@ -186,4 +186,4 @@ def test_the_order_of_running_is_the_notebooks_own_wish(file):
         file(nbformat.writes(new_notebook(metadata=metadata)), f"0{n}_x.ipynb")
         for n, metadata in enumerate([{}, {"run": "early"}, {}, {"run": "first"}])
     ]
-    assert [path.name[1] for path in sorted(notebooks, key=turn)] == [*"3102"]
+    assert [path.name[1] for path in sorted(notebooks, key=start_order)] == [*"3102"]

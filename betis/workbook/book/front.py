@@ -101,9 +101,14 @@ def menu(titles: Mapping[str, str]) -> list[str]:
 
 
 def menu_entry(name: str, title: str) -> str:
-    """The line for the notebook `name` in a table of contents, without its group's name."""
-    number, marker, rest = title.partition(" Beyond the paper: ")
-    if marker and name in GROUPS["Beyond the paper"]:
+    """The line that lists a notebook in Sphinx's table of contents.
+
+    Usually that is its path, such as "notebooks/01_tracing", and Sphinx shows its `title`. A title
+    that repeats the heading of its group is shortened: "09 Beyond the paper: pooled tests" gives
+    "09 Pooled tests <notebooks/09_pooling>".
+    """
+    number, repeats_heading, rest = title.partition(" Beyond the paper: ")
+    if repeats_heading and name in GROUPS["Beyond the paper"]:
         return f"{number} {rest[:1].upper()}{rest[1:]} <notebooks/{name}>"
     return f"notebooks/{name}"
 

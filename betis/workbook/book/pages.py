@@ -30,17 +30,17 @@ PICTURE = re.compile(
 )
 
 
-def prepare_for_book(notebook: NotebookNode, path: Path, source: Path) -> NotebookNode:
+def prepare_for_book(notebook: NotebookNode, path: Path, sphinx_dir: Path) -> NotebookNode:
     """A copy of the notebook from `path`, with a numbered title, folded cells and working links.
 
-    The pictures that its text shows are stored in the book's folder `source`.
+    The pictures that its text shows are copied into `sphinx_dir`, the folder that Sphinx reads.
     """
     notebook = deepcopy(notebook)
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             attachments = cell.pop("attachments", {})
             cell.source = without_dead_links(cell.source, path.parent)
-            cell.source = with_stored_pictures(cell.source, path.parent, attachments, source)
+            cell.source = with_stored_pictures(cell.source, path.parent, attachments, sphinx_dir)
         elif cell.cell_type == "code":
             cell.metadata.update(book_metadata(cell, fold=path.stem == REPORT))
     number, _, name = path.stem.partition("_")
@@ -59,9 +59,10 @@ def title_of(notebook: NotebookNode) -> str:
 
 
 def book_metadata(cell: NotebookNode, fold: bool) -> dict[str, object]:
-    """The metadata that passes on the alt text of a code cell's figure, and may `fold` its code.
+    """The metadata by which the Sphinx extension MyST-NB knows how to show a code cell.
 
-    The cell of parameters is always folded.
+    It gives the alt text of the cell's figure. It hides the code behind a button if `fold` is
+    true, or if this is the notebook's cell of parameters.
     """
     tags = list(cell.metadata.get("tags", []))
     options = dict(cell.metadata.get("mystnb", {}))
@@ -77,7 +78,11 @@ def book_metadata(cell: NotebookNode, fold: bool) -> dict[str, object]:
 
 
 def banner(notebook: NotebookNode, parameters: Parameters) -> list[NotebookNode]:
-    """A cell that names the changed `parameters` that the notebook takes; no cell if none."""
+    """Markdown cells to put above the notebook, which say that it ran with other parameters.
+
+    There is one cell if the notebook declares a key whose value in `parameters` is not the
+    default, and otherwise none.
+    """
     cells = executed.tagged(notebook, "parameters")
     if not cells or parameters == defaults():
         return []
@@ -95,7 +100,10 @@ def notice(text: str) -> str:
 
 
 def without_dead_links(text: str, notebooks: Path) -> str:
-    """Markdown `text`, in which a link to a notebook that the folder `notebooks` lacks is plain."""
+    """Markdown `text`, without its links to notebooks that are not in the folder `notebooks`.
+
+    For example, [the answers](21_answers.ipynb) becomes the answers if that file was deleted.
+    """
 
     def link_or_words(link: re.Match[str]) -> str:
         """The whole `link` if its notebook exists, and otherwise only its words."""
@@ -105,12 +113,13 @@ def without_dead_links(text: str, notebooks: Path) -> str:
 
 
 def with_stored_pictures(
-    text: str, folder: Path, attachments: Mapping[str, Mapping[str, str]], source: Path
+    text: str, folder: Path, attachments: Mapping[str, Mapping[str, str]], sphinx_dir: Path
 ) -> str:
-    """Store the pictures that Markdown `text` shows in `source`, and return it with their paths.
+    """Markdown `text`, with the address of each picture changed to that of a copy in the book.
 
-    A picture is a file, counted from `folder`, or one of the `attachments` pasted into a cell. Any
-    other address, such as a web site's, stays as it is.
+    The copies are written into `sphinx_dir`, the folder that Sphinx reads. A picture is either a
+    file, whose path counts from `folder`, or one of the `attachments` that were pasted into a
+    notebook's cell. Any other address, such as a web site's, stays as it is.
     """
 
     def readdressed(picture: re.Match[str]) -> str:
@@ -123,14 +132,17 @@ def with_stored_pictures(
             content = (folder / address).read_bytes()
         else:
             return picture[0]
-        return f"{picture['before']}../{store_picture(content, Path(address).suffix, source)}"
+        return f"{picture['before']}../{store_picture(content, Path(address).suffix, sphinx_dir)}"
 
     return PICTURE.sub(readdressed, text)
 
 
-def store_picture(content: bytes, suffix: str, source: Path) -> str:
-    """Write a picture among the book's static files. Returns its path from the folder `source`."""
+def store_picture(content: bytes, suffix: str, sphinx_dir: Path) -> str:
+    """Write a picture into `sphinx_dir`, the folder that Sphinx reads, and name it by its hash.
+
+    Returns its path from that folder, such as _static/pictures/9f86...0a08.png.
+    """
     address = f"_static/pictures/{hashlib.sha256(content).hexdigest()}{suffix.lower()}"
-    (source / address).parent.mkdir(exist_ok=True)
-    (source / address).write_bytes(content)
+    (sphinx_dir / address).parent.mkdir(exist_ok=True)
+    (sphinx_dir / address).write_bytes(content)
     return address

@@ -30,9 +30,11 @@ def files_in(folder: Path) -> list[str]:
 
 
 def book_files(folder: Path) -> set[str]:
-    """The files in `folder` that `betis book` wrote, but for the theme's; none if it has no page.
+    """The relative paths of the files in `folder` that an earlier `betis book` wrote.
 
-    A page states its own path, which tells it from a copy that the user made.
+    They are its pages, their sources, its pictures and downloads, and its search index. The
+    theme's scripts and styles are not listed. A page is known by the book's title and by stating
+    its own path, which a user's renamed copy does not. Without such a page, the set is empty.
     """
     names = files_in(folder)
     files = set()
@@ -68,9 +70,9 @@ def publish(site: Path, out: Path) -> None:
     new = files_in(site)
     old = book_files(out)
     for name in new:
-        if name not in old and (out / name).exists():
-            is_themes = name.startswith("_static/")
-            if not is_themes and not filecmp.cmp(site / name, out / name, shallow=False):
+        if name not in old and (out / name).exists():  # it may be a file of the user's
+            belongs_to_theme = name.startswith("_static/")
+            if not belongs_to_theme and not filecmp.cmp(site / name, out / name, shallow=False):
                 raise InputError(f"{out / name}: the book would overwrite this file; move it")
             old.add(name)
     stage = out / STAGE

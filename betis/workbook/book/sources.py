@@ -14,11 +14,11 @@ from betis.workbook.params import changes, load
 TEMPLATE = Path(__file__).parent / "template"
 
 
-def gather(source: Path, params: Path | None, results: Path) -> None:
-    """Fill the new folder `source` with the book's pages.
+def gather(sphinx_dir: Path, params: Path | None, results: Path) -> None:
+    """Create the folder `sphinx_dir`, and fill it with everything that Sphinx needs for the book.
 
-    The notebooks are those of the workbook in the current folder, and no others; elsewhere they are
-    the installed ones. Given a set in `params`, they are first run with it into `results`.
+    The notebooks are those of the current folder if it is a workbook, and otherwise the installed
+    ones. If `params` names a parameter set, they are first run with it, into the folder `results`.
     """
     workbook = Path.cwd() if is_workbook(Path.cwd()) else SHIPPED
     notebooks = notebooks_in(workbook)
@@ -27,34 +27,37 @@ def gather(source: Path, params: Path | None, results: Path) -> None:
         run_all(notebooks, parameters, results)
 
     for folder in "_static", "docs", "notebooks", "params":
-        (source / folder).mkdir(parents=True)
+        (sphinx_dir / folder).mkdir(parents=True)
     for name in "conf.py", "reference.rst", "_static/book.css", "_static/book.js":
-        shutil.copyfile(TEMPLATE / name, source / name)
-    copy_manual(workbook, source)
+        shutil.copyfile(TEMPLATE / name, sphinx_dir / name)
+    copy_manual(workbook, sphinx_dir)
     titles = {}
     for path in notebooks:
         notebook = executed.read(results / "notebooks" / path.name if params else path)
-        notebook = pages.prepare_for_book(notebook, path, source)
+        notebook = pages.prepare_for_book(notebook, path, sphinx_dir)
         titles[path.stem] = pages.title_of(notebook)
         notebook.cells = [*pages.banner(notebook, parameters), *notebook.cells]
-        nbformat.write(notebook, source / "notebooks" / path.name)
+        nbformat.write(notebook, sphinx_dir / "notebooks" / path.name)
 
     changed = changes(parameters)
     animation = (results if changed else SHIPPED / "figures") / "town.gif"
     address = None
     if animation.exists():
-        address = pages.store_picture(animation.read_bytes(), ".gif", source)
+        address = pages.store_picture(animation.read_bytes(), ".gif", sphinx_dir)
     text = front.front_page(titles, changed, address)
-    (source / "index.md").write_text(text, encoding="utf-8")
+    (sphinx_dir / "index.md").write_text(text, encoding="utf-8")
 
 
-def copy_manual(workbook: Path, source: Path) -> None:
-    """Copy the manual and the sets into `source`. The `workbook`'s files replace installed ones."""
+def copy_manual(workbook: Path, sphinx_dir: Path) -> None:
+    """Copy the manual's pages and the parameter sets into `sphinx_dir`, which Sphinx reads.
+
+    A file in the folder `workbook` takes the place of the installed one of the same name.
+    """
     for path in [*SHIPPED.glob("params/*.yaml"), *workbook.glob("params/*.yaml")]:
-        shutil.copyfile(path, source / "params" / path.name)
+        shutil.copyfile(path, sphinx_dir / "params" / path.name)
     manual = {path.name: path for path in [*SHIPPED.glob("docs/*.md"), *workbook.glob("docs/*.md")]}
     for name, path in manual.items():
         text = path.read_text(encoding="utf-8-sig", errors="replace")
         text = pages.without_dead_links(text, workbook / "notebooks")
-        text = pages.with_stored_pictures(text, path.parent, {}, source)
-        (source / "docs" / name).write_text(text, encoding="utf-8")
+        text = pages.with_stored_pictures(text, path.parent, {}, sphinx_dir)
+        (sphinx_dir / "docs" / name).write_text(text, encoding="utf-8")
