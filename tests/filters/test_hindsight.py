@@ -1,3 +1,4 @@
+import _thread
 import threading
 import tracemalloc
 import warnings
@@ -203,9 +204,9 @@ def threads_of_sweeps(monkeypatch):
     threads = []
     sweep = Chain.sweep
 
-    def noting_the_thread(chain, least_p_outside):
+    def noting_the_thread(chain, least_p_background):
         threads.append(threading.current_thread())
-        sweep(chain, least_p_outside)
+        sweep(chain, least_p_background)
 
     monkeypatch.setattr(Chain, "sweep", noting_the_thread)
     monkeypatch.setattr(two_chains.joblib, "cpu_count", lambda: 2)
@@ -225,18 +226,22 @@ def test_two_cores_give_what_a_sweeps_worker_gives_on_one(outbreak, threads_of_s
     assert on_one.infections().equals(on_two.infections())
 
 
-def test_ctrl_c_stops_both_chains_within_a_sweep(outbreak, threads_of_sweeps, monkeypatch):
+def test_ctrl_c_stops_both_chains_at_once(outbreak, threads_of_sweeps, monkeypatch):
     sweep = Chain.sweep
+    sweeps_until_ctrl_c = []
 
-    def interrupted_in_the_third_round(chain, least_p_outside):
+    def press_ctrl_c():
+        sweeps_until_ctrl_c.append(len(threads_of_sweeps))
+        _thread.interrupt_main()
+
+    def interrupted_in_the_third_round(chain, least_p_background):
         if chain.sweeps == 2 and threading.current_thread() is threading.main_thread():
-            raise KeyboardInterrupt
-        sweep(chain, least_p_outside)
+            threading.Timer(0.003, press_ctrl_c).start()  # by then the compiled code is running
+        sweep(chain, least_p_background)
 
     monkeypatch.setattr(Chain, "sweep", interrupted_in_the_third_round)
     with pytest.raises(KeyboardInterrupt):
-        betis.hindsight(outbreak.observe(), outbreak.model, sweeps=100)
-    assert len(threads_of_sweeps) == 5
-    assert not any(
-        thread.is_alive() for thread in set(threads_of_sweeps) - {threading.main_thread()}
-    )
+        betis.hindsight(outbreak.observe(), outbreak.model, sweeps=1000)
+    assert len(threads_of_sweeps) <= sweeps_until_ctrl_c[0] + 2
+    [second_thread] = set(threads_of_sweeps) - {threading.main_thread()}
+    assert not second_thread.is_alive()

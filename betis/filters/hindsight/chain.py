@@ -18,15 +18,15 @@ class Problem:
     """All that a chain is given, and never changes.
 
     Attributes:
-        users: The model, with the reports and tests.
+        model: Each user's transitions, and the likelihood of their reports and tests.
         contacts: Who met whom.
-        epsilon: BETIS's chance of infection by non-users, equation (9), (days,).
+        p_nonusers: BETIS's chance of infection by non-users, equation (9), (days,).
         p_outside: The daily chance of an infection from no known source.
     """
 
-    users: UserModel
+    model: UserModel
     contacts: Contacts
-    epsilon: Floats
+    p_nonusers: Floats
     p_outside: float
 
 
@@ -37,7 +37,7 @@ class Chain:
         histories: The latest draw of everyone's states, (users, days).
         sweeps: How many sweeps there have been since the last call of `forget`.
         tally: The sums over those sweeps.
-        epsilon: The chain's own estimate of the chance of infection by non-users, (days,).
+        p_nonusers: The chain's own estimate of the chance of infection by non-users, (days,).
     """
 
     def __init__(self, problem: Problem, start: Ints, rng: np.random.Generator) -> None:
@@ -46,23 +46,22 @@ class Chain:
         self.rng = rng
         self.histories = start.astype(np.int8, order="C")
         self.sweeps = 0
-        self.tally = empty_tally(len(start), len(problem.epsilon), problem.contacts)
-        self.epsilon = problem.epsilon
+        self.tally = empty_tally(len(start), len(problem.p_nonusers), problem.contacts)
+        self.p_nonusers = problem.p_nonusers
 
-    def sweep(self, least_p_outside: float) -> None:
-        """Redraw every history once, with at least that daily chance of infection from outside."""
-        from betis.filters.hindsight.sweep import sweep  # loads Numba
+    def sweep(self, least_p_background: float) -> None:
+        """Redraw every history once, add to the tally, and revise `p_nonusers` for the next sweep.
 
+        The background is the daily chance of infection by anyone but a user: by non-users, or from
+        no known source. In this sweep it is at least `least_p_background`.
+        """
         problem = self.problem
-        p_outside = 1 - (1 - self.epsilon) * (1 - problem.p_outside)
-        p_outside = np.clip(p_outside, least_p_outside, 1 - 1e-9)
-        luck = self.rng.random(self.histories.shape)
-        from_outside, susceptible = sweep(
-            problem.users, problem.contacts, p_outside, luck, self.histories, self.tally
-        )
+        p_background = 1 - (1 - self.p_nonusers) * (1 - problem.p_outside)
+        p_background = np.clip(p_background, least_p_background, 1 - 1e-9)  # escape stays possible
+        infections, susceptible = self._redraw(self.histories, p_background)
         self.sweeps += 1
-        share_of_nonusers = np.clip(self.epsilon / p_outside, 0, 1)
-        self.epsilon = rescaled(problem.epsilon, from_outside * share_of_nonusers, susceptible)
+        by_nonusers = infections * np.clip(self.p_nonusers / p_background, 0, 1)
+        self.p_nonusers = rescaled(problem.p_nonusers, by_nonusers, susceptible)
 
     def forget(self) -> None:
         """Empty the tally, so that the sweeps so far don't count."""
@@ -72,26 +71,38 @@ class Chain:
 
     def compile(self) -> None:
         """Have Numba compile the sweep, or load it from disk, by sweeping over no users."""
+        self._redraw(self.histories[:0], self.p_nonusers)
+
+    def _redraw(self, histories: Ints, p_background: Floats) -> tuple[Floats, Floats]:
+        """Run the compiled sweep, which changes `histories`, (users, days), and the tally in place.
+
+        `p_background`, (days,), is the chance of infection by anyone but a user. Returns, per day,
+        the expected number of such infections and the expected number of susceptible users.
+        """
         from betis.filters.hindsight.sweep import sweep  # loads Numba
 
-        problem = self.problem
-        nobody = self.histories[:0]
-        no_luck = np.empty(nobody.shape)
-        sweep(problem.users, problem.contacts, problem.epsilon, no_luck, nobody, self.tally)
+        model = self.problem.model
+        contacts = self.problem.contacts
+        luck = self.rng.random(histories.shape)
+        infections = np.zeros(len(p_background))
+        susceptible = np.zeros(len(p_background))
+        sweep(model, contacts, p_background, luck, histories, self.tally, infections, susceptible)
+        return infections, susceptible
 
 
-def rescaled(epsilon: Floats, blamed: Floats, susceptible: Floats) -> Floats:
+def rescaled(p_nonusers: Floats, blamed: Floats, susceptible: Floats) -> Floats:
     """Correct BETIS's chance of infection by non-users, which is too high where it overestimates.
 
-    Each day's `epsilon` is multiplied by the infections `blamed` on non-users in the week around
-    it, over those that `epsilon` expects among the `susceptible`. A week with few infections
-    leans on that ratio for all days. All arrays have shape (days,).
+    Each day's chance, `p_nonusers`, is multiplied by a ratio: the infections that the sampler
+    `blamed` on non-users in the week around that day, over those that the chance predicts among
+    the `susceptible`. In a week with few infections, the ratio stays near that of all days
+    together. All arrays have shape (days,).
     """
-    expected = epsilon * susceptible
+    expected = p_nonusers * susceptible
     overall = (blamed.sum() + INERTIA_OF_ALL_DAYS) / (expected.sum() + INERTIA_OF_ALL_DAYS)
     blamed_that_week = sum_over_week(blamed) + INERTIA_OF_A_WEEK * overall
     expected_that_week = sum_over_week(expected) + INERTIA_OF_A_WEEK
-    return np.asarray(epsilon * blamed_that_week / expected_that_week)
+    return np.asarray(p_nonusers * blamed_that_week / expected_that_week)
 
 
 def sum_over_week(counts: Floats) -> Floats:

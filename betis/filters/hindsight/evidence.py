@@ -23,8 +23,8 @@ class UserModel(NamedTuple):
     """Each user on their own, as a hidden Markov model with n states: six, or ten with colds.
 
     Attributes:
-        paper_state: Which of the paper's six each state is. Being a tuple, it fixes n when Numba
-            compiles, which makes the loops over the states quicker.
+        as_one_of_six: Each state as one of the paper's six: E with a cold is E. Being a tuple, it
+            fixes n when Numba compiles, which makes the loops over the states quicker.
         infectious: Whether each state is infectious, (n,).
         prior: Each user's probabilities on day 0, (users, n).
         transitions_if_not_infected: Pr[tomorrow's state | today's] if nobody passes the
@@ -34,7 +34,7 @@ class UserModel(NamedTuple):
         likelihood_row: The row that holds for each user and day, (users, days).
     """
 
-    paper_state: tuple[int, ...]
+    as_one_of_six: tuple[int, ...]
     infectious: Bools
     prior: Floats
     transitions_if_not_infected: Floats
@@ -59,7 +59,11 @@ class Contacts(NamedTuple):
 
 
 def user_model(seen: Observations, model: Model, prior: Floats) -> UserModel:
-    """Lay out `model`, the reports and tests of `seen`, and the `prior`, (users, 6)."""
+    """Turn `model`, the reports and tests of `seen`, and the `prior`, (users, 6), into arrays.
+
+    In the paper a user has six states. If anyone can catch a cold there are ten, because E, I, I_A
+    and R then each come with and without one.
+    """
     if model.colds == "anyone":
         states = TEN_STATES
         likelihood, rows = likelihood_table(seen, model, states, TEN_STATES_REPORT_AS)
@@ -69,10 +73,10 @@ def user_model(seen: Observations, model: Model, prior: Floats) -> UserModel:
         states = SIX_STATES
         likelihood, rows = likelihood_table(seen, model, states, SIX_STATES)
         if_not_infected = model.transitions()
-        if_infected = np.zeros((2, 6))
+        if_infected = np.zeros((2, 6))  # a row each for S and S_FA, the states that can be infected
         if_infected[:, E] = 1
     return UserModel(
-        paper_state=tuple(states),
+        as_one_of_six=tuple(states),
         infectious=is_infectious(np.array(states)),
         prior=np.array(prior, order="C"),
         transitions_if_not_infected=if_not_infected,
@@ -84,6 +88,9 @@ def user_model(seen: Observations, model: Model, prior: Floats) -> UserModel:
 
 def transitions_with_colds(model: Model) -> tuple[Floats, Floats]:
     """The transitions among the ten states: if not infected, (10, 10), and if infected, (2, 10).
+
+    Rows are today's state; only S and S_FA can be infected. The ten are S, S_FA, then E, I, I_A
+    and R without a cold, then those four with one.
 
     A cold starts and ends as it does between S and S_FA, whatever the infection does meanwhile.
     """
@@ -118,8 +125,8 @@ def likelihood_table(
     Args:
         seen: The reports and tests.
         model: Their accuracy.
-        states: For each of n states, the paper's state whose test results it has.
-        report_as: For each, the paper's state whose reports it has.
+        states: For each of n states, the one of the paper's six whose test results it has.
+        report_as: The same for its reports. For instance, R with a cold reports as S_FA does.
 
     Returns:
         The table, (rows, n), and the rows, (users, days).
@@ -156,10 +163,10 @@ def contacts_by_user(seen: Observations, model: Model) -> Contacts:
     return Contacts(first, other[order], p_no_transmission[order // 2])
 
 
-def count_impossible(users: UserModel, histories: Ints) -> int:
+def count_impossible(model: UserModel, histories: Ints) -> int:
     """On how many user-days the `histories`, (users, days), contradict the report or a test."""
-    best_likelihood = np.empty((6, len(users.likelihood)))
+    best_likelihood = np.empty((6, len(model.likelihood)))
     for state in SIX_STATES:
-        with_or_without_cold = np.equal(users.paper_state, state)
-        best_likelihood[state] = users.likelihood[:, with_or_without_cold].max(axis=1)
-    return int(np.count_nonzero(best_likelihood[histories, users.likelihood_row] <= UNLIKELY))
+        with_or_without_cold = np.equal(model.as_one_of_six, state)
+        best_likelihood[state] = model.likelihood[:, with_or_without_cold].max(axis=1)
+    return int(np.count_nonzero(best_likelihood[histories, model.likelihood_row] <= UNLIKELY))

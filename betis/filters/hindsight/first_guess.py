@@ -22,22 +22,22 @@ class FirstGuess(NamedTuple):
     Attributes:
         prior: Each user's probabilities before any report, (users, 6).
         histories: States in which too many users are infected, (users, days).
-        epsilon: Each day's chance of infection by non-users, equation (9), (days,).
+        p_nonusers: Each day's chance of infection by non-users, equation (9), (days,).
     """
 
     prior: Floats
     histories: Ints
-    epsilon: Floats
+    p_nonusers: Floats
 
 
 class RecordingFilter(BetisFilter):
-    """BETIS that keeps, as `latest_epsilon`, the value of equation (9) in its last prediction."""
+    """BETIS that keeps the chance of infection by non-users, (9), of its last prediction."""
 
-    latest_epsilon = 0.0
+    latest_p_nonusers = 0.0
 
     def _predict(self, contacts: Ints) -> None:
-        """Note equation (9) here, where the weights of today's `contacts` are known."""
-        self.latest_epsilon = 1 - self._escape_nonusers(contacts)
+        """Predict as BETIS does, and keep (9). Only here are today's weights known to it."""
+        self.latest_p_nonusers = 1 - self._escape_nonusers(contacts)
         super()._predict(contacts)
 
 
@@ -48,7 +48,7 @@ def first_guess(
     belief = cast(RecordingFilter, start_filter(seen, model, RecordingFilter, prior, p_outside))
     each_users_prior = belief.probabilities
     histories = np.empty((seen.users, seen.days), np.int8)
-    epsilon = np.empty(seen.days)
+    p_nonusers = np.empty(seen.days)
     # What is impossible for BETIS need not be so with hindsight, which gives its own warning.
     with warnings.catch_warnings(action="ignore", category=ImpossibleReportWarning):
         for day in range(seen.days):
@@ -56,7 +56,7 @@ def first_guess(
             most_likely = belief.probabilities.argmax(axis=1)
             histories[:, day] = np.where(belief.risk > SUSPICIOUS, I, most_likely)
             belief.predict(*seen.met_on(day))
-            epsilon[day] = belief.latest_epsilon
+            p_nonusers[day] = belief.latest_p_nonusers
     histories[histories < E] = S
     never_going_back = np.maximum.accumulate(histories, axis=1)
-    return FirstGuess(each_users_prior, never_going_back, epsilon)
+    return FirstGuess(each_users_prior, never_going_back, p_nonusers)

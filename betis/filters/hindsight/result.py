@@ -109,8 +109,8 @@ def hindsight(
     check_memory(f"hindsight on {seen.users:,} users over {seen.days:,} days", bytes_needed(seen))
 
     guess = first_guess(seen, model, prior, p_outside)
-    users = user_model(seen, model, guess.prior)
-    problem = Problem(users, contacts_by_user(seen, model), guess.epsilon, p_outside)
+    of_each_user = user_model(seen, model, guess.prior)
+    problem = Problem(of_each_user, contacts_by_user(seen, model), guess.p_nonusers, p_outside)
     if start is None:
         starts = (np.full_like(guess.histories, S), guess.histories)
     else:
@@ -144,7 +144,11 @@ def bytes_needed(seen: Observations) -> int:
 
 
 def combine(one: Chain, other: Chain) -> Hindsight:
-    """The mean of two chains that have run equally long, as a `Hindsight`."""
+    """The mean of two chains that have run equally long, as a `Hindsight`.
+
+    The impossible observations are counted in one drawn history, the last of `other`. Any would
+    do, since a chain contradicts an observation only where it has to.
+    """
     how_far_apart = disagreement(one, other)
     mean = mean_of(one.tally, other.tally, one.sweeps)
     source, p_source = likely_sources(one.problem.contacts, mean)
@@ -152,7 +156,7 @@ def combine(one: Chain, other: Chain) -> Hindsight:
         probabilities=mean.states.transpose(1, 0, 2),
         method="hindsight",
         log_likelihood=np.nan,
-        left_out=count_impossible(other.problem.users, other.histories),
+        left_out=count_impossible(other.problem.model, other.histories),
         source=source,
         p_source=p_source,
         disagreement=how_far_apart,

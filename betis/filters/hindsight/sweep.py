@@ -4,7 +4,7 @@ Given the others, a user is a hidden Markov model. Their chance of escape follow
 infectious around them. And their own being infectious has a likelihood: how well it explains what
 happened to their susceptible contacts on the next day. Notebook 14 does this by hand.
 
-Throughout, `histories`, (users, days), holds one of the paper's six states, and `p_outside`,
+Throughout, `histories`, (users, days), holds one of the paper's six states, and `p_background`,
 (days,), is the probability of an infection by anyone but a user. A user's own model has n states.
 """
 
@@ -24,52 +24,64 @@ SMALLEST_LIKELIHOOD = 1e-200
 
 @kernel
 def sweep(
-    users: UserModel,
+    model: UserModel,
     contacts: Contacts,
-    p_outside: Floats,
+    p_background: Floats,
     luck: Floats,
     histories: Ints,
     tally: Tally,
-) -> tuple[Floats, Floats]:
-    """Redraw each row of `histories` in place, and add each user's probabilities to the `tally`.
+    background_infections: Floats,
+    susceptible: Floats,
+) -> None:
+    """Draw each user's history anew, given the others'. The last four arguments change in place.
 
-    `luck`, (users, days), holds uniform random numbers. Returns, per day, the expected number of
-    infections from outside the data and the expected number of susceptible users.
+    It returns nothing, because Ctrl-C would turn into a SystemError while Numba returns arrays.
+
+    Args:
+        model: Each user's transitions, and the likelihood of their reports and tests.
+        contacts: Who met whom.
+        p_background: Each day's probability of an infection by anyone but a user, (days,).
+        luck: Uniform random numbers, (users, days).
+        histories: Everyone's states, (users, days). Each row is replaced by the new draw.
+        tally: Gains each user's probabilities of the states, and of who infected them.
+        background_infections: Gains the expected infections by anyone but a user, (days,).
+        susceptible: Gains the expected number of susceptible users, (days,).
     """
     days = histories.shape[1]
-    infected_from_outside = np.zeros(days)
-    susceptible = np.zeros(days)
     for user in range(len(histories)):
-        escape, likelihood_ratio = evidence_of_contacts(user, histories, contacts, p_outside)
-        from_today, after_today = backward_pass(user, users, escape, likelihood_ratio)
-        draw_history(user, users, escape, from_today, after_today, luck[user], histories[user])
-        belief = smoothed_belief(user, users, escape, from_today, after_today)
+        escape, likelihood_ratio = evidence_of_contacts(user, histories, contacts, p_background)
+        # Per day and state: the likelihood of the evidence from that day on, and after that day.
+        from_today, after_today = backward_pass(user, model, escape, likelihood_ratio)
+        draw_history(user, model, escape, from_today, after_today, luck[user], histories[user])
+        belief = smoothed_belief(user, model, escape, from_today, after_today)
         for day in range(days):
             for state in range(6):
                 tally.states[user, day, state] += belief[day, state]
 
-        unexplained = blame_contacts(user, histories, contacts, p_outside, escape, belief, tally)
-        tally.blame_on_outside[user] += belief[0, E:].sum()  # infected before the data begin
+        unexplained = blame_contacts(user, histories, contacts, p_background, escape, belief, tally)
+        infected_before_the_data = belief[0, E:].sum()  # in E, I, I_A or R on day 0
+        tally.blame_on_outside[user] += infected_before_the_data
         for day in range(days - 1):
             tally.blame_on_outside[user] += unexplained[day]
-            infected_from_outside[day] += unexplained[day]
+            background_infections[day] += unexplained[day]
             susceptible[day] += belief[day, S] + belief[day, S_FA]
-    return infected_from_outside, susceptible
 
 
 @kernel
 def evidence_of_contacts(
-    user: int, histories: Ints, contacts: Contacts, p_outside: Floats
+    user: int, histories: Ints, contacts: Contacts, p_background: Floats
 ) -> tuple[Floats, Floats]:
     """What the others' `histories` say about `user`, as two arrays of shape (days,).
 
     The first is the user's chance to escape infection on each day. The second is a likelihood
     ratio: how many times as likely their contacts' next states are if the user is infectious on
-    that day than if not.
+    that day than if not. `p_background`, (days,), is the chance of infection by anyone but a user.
+
+    States are numbered S, S_FA, E, I, I_A, R, so those below E are the susceptible ones.
     """
     first, others, p_no_transmission = contacts
     days = histories.shape[1]
-    escape = 1 - p_outside
+    escape = 1 - p_background
     ratio = np.ones(days)
     for day in range(days - 1):
         for entry in range(first[user * days + day], first[user * days + day + 1]):
@@ -79,7 +91,7 @@ def evidence_of_contacts(
             elif histories[other, day + 1] < E:  # they stayed susceptible
                 ratio[day] = max(ratio[day] * p_no_transmission[entry], SMALLEST_FACTOR)
             elif histories[other, day] < E:  # they were infected, but perhaps by someone else
-                escape_rest = escape_all_but(user, other, day, histories, contacts, p_outside)
+                escape_rest = escape_all_but(user, other, day, histories, contacts, p_background)
                 p_with_user = 1 - escape_rest * p_no_transmission[entry]
                 ratio[day] = min(ratio[day] * p_with_user / (1 - escape_rest), LARGEST_FACTOR)
     return escape, ratio
@@ -87,12 +99,16 @@ def evidence_of_contacts(
 
 @inline
 def escape_all_but(
-    ignored: int, user: int, day: int, histories: Ints, contacts: Contacts, p_outside: Floats
+    ignored: int, user: int, day: int, histories: Ints, contacts: Contacts, p_background: Floats
 ) -> float:
-    """The chance that on `day` nobody infects `user`, leaving aside the user `ignored`."""
+    """The chance that on `day` nobody infects `user`, leaving aside the user `ignored`.
+
+    `histories`, (users, days), says who is infectious, and `p_background`, (days,), is the chance
+    of infection by anyone but a user.
+    """
     first, others, p_no_transmission = contacts
     days = histories.shape[1]
-    escape: float = 1 - p_outside[day]
+    escape: float = 1 - p_background[day]
     for entry in range(first[user * days + day], first[user * days + day + 1]):
         other = others[entry]
         if other != ignored and I <= histories[other, day] <= I_A:
@@ -106,31 +122,33 @@ def transition(
 ) -> float:
     """Pr[state `tomorrow` | state `today`], from the two tables and the chance to `escape`."""
     probability: float = if_not_infected[today, tomorrow]
-    if today < E:
+    if today < E:  # S or S_FA: only they can be infected
         probability = probability * escape + if_infected[today, tomorrow] * (1 - escape)
     return probability
 
 
 @kernel
 def backward_pass(
-    user: int, users: UserModel, escape: Floats, likelihood_ratio: Floats
+    user: int, model: UserModel, escape: Floats, likelihood_ratio: Floats
 ) -> tuple[Floats, Floats]:
     """How well each state of `user` on each day explains what follows, as two arrays (days, n).
 
     They are Pr[the evidence from that day on | state] and Pr[the evidence after that day | state],
-    each up to a factor per day. `escape` and `likelihood_ratio` are from `evidence_of_contacts`.
+    each up to a factor per day. The evidence is the user's reports and tests, and what became of
+    their contacts, which `likelihood_ratio`, (days,), weighs in favour of the infectious states.
+    `escape`, (days,), is the user's chance not to be infected.
     """
-    if_not_infected = users.transitions_if_not_infected
-    if_infected = users.transitions_if_infected
+    if_not_infected = model.transitions_if_not_infected
+    if_infected = model.transitions_if_infected
     days = len(escape)
-    states = len(users.paper_state)
+    states = len(model.as_one_of_six)
     from_today = np.empty((days, states))
     after_today = np.ones((days, states))
     for day in range(days - 1, -1, -1):
         total = 0.0
         for state in range(states):
-            likelihood = users.likelihood[users.likelihood_row[user, day], state]
-            likelihood *= likelihood_ratio[day] if users.infectious[state] else 1.0
+            likelihood = model.likelihood[model.likelihood_row[user, day], state]
+            likelihood *= likelihood_ratio[day] if model.infectious[state] else 1.0
             from_today[day, state] = max(after_today[day, state] * likelihood, SMALLEST_LIKELIHOOD)
             total += from_today[day, state]
         if not 1e-20 < total < 1e20:  # scaling on every day would be slow
@@ -150,7 +168,7 @@ def backward_pass(
 @kernel
 def draw_history(
     user: int,
-    users: UserModel,
+    model: UserModel,
     escape: Floats,
     from_today: Floats,
     after_today: Floats,
@@ -163,15 +181,15 @@ def draw_history(
     explains what follows: `from_today` of `backward_pass`. A day's weights sum to `after_today`
     of the day before. `luck`, (days,), holds uniform random numbers.
     """
-    if_not_infected = users.transitions_if_not_infected
-    if_infected = users.transitions_if_infected
-    cumulative = (users.prior[user] * from_today[0]).cumsum()
+    if_not_infected = model.transitions_if_not_infected
+    if_infected = model.transitions_if_infected
+    cumulative = (model.prior[user] * from_today[0]).cumsum()
     state = int(np.argmax(cumulative > luck[0] * cumulative[-1]))
-    history[0] = users.paper_state[state]
+    history[0] = model.as_one_of_six[state]
     for day in range(1, len(history)):
         yesterday = state
         remaining = luck[day] * after_today[day - 1, yesterday]
-        for candidate in range(len(users.paper_state)):
+        for candidate in range(len(model.as_one_of_six)):
             step = transition(if_not_infected, if_infected, escape[day - 1], yesterday, candidate)
             weight = step * from_today[day, candidate]
             if weight > 0:  # so that rounding can never pick an impossible state
@@ -179,28 +197,30 @@ def draw_history(
                 remaining -= weight
             if remaining < 0:
                 break
-        history[day] = users.paper_state[state]
+        history[day] = model.as_one_of_six[state]
 
 
 @kernel
 def smoothed_belief(
-    user: int, users: UserModel, escape: Floats, from_today: Floats, after_today: Floats
+    user: int, model: UserModel, escape: Floats, from_today: Floats, after_today: Floats
 ) -> Floats:
     """Pr[state of `user` on each day | all evidence, the others' histories], shape (days, 6).
 
-    It is the forward pass that goes with the two results of `backward_pass`.
+    It is the forward pass. `from_today` and `after_today`, (days, n), are the likelihoods of the
+    evidence from each day on and after each day, as `backward_pass` gives them. `escape`, (days,),
+    is the user's chance not to be infected.
     """
-    if_not_infected = users.transitions_if_not_infected
-    if_infected = users.transitions_if_infected
+    if_not_infected = model.transitions_if_not_infected
+    if_infected = model.transitions_if_infected
     days = len(escape)
-    states = len(users.paper_state)
+    states = len(model.as_one_of_six)
     belief = np.zeros((days, 6))
-    today = users.prior[user] * from_today[0]
+    today = model.prior[user] * from_today[0]
     today /= today.sum()
     given_the_past = np.empty(states)  # today's belief, with the later evidence divided out
     for day in range(days):
         for state in range(states):
-            belief[day, users.paper_state[state]] += today[state]
+            belief[day, model.as_one_of_six[state]] += today[state]
             given_the_past[state] = today[state] * (1 / after_today[day, state])
         if day == days - 1:
             break
@@ -218,7 +238,7 @@ def blame_contacts(
     user: int,
     histories: Ints,
     contacts: Contacts,
-    p_outside: Floats,
+    p_background: Floats,
     escape: Floats,
     belief: Floats,
     tally: Tally,
@@ -227,7 +247,7 @@ def blame_contacts(
 
     That chance is the fall of Pr[susceptible] in `belief`, (days, 6). Each infectious contact
     gets a share in proportion to its hazard, -log(p_no_transmission), which is added to the
-    `tally` in place. Returns the rest, which falls on the outside, shape (days,).
+    `tally` in place. Returns the rest, which falls on non-users, shape (days,).
     """
     first, others, p_no_transmission = contacts
     days = len(escape)
@@ -236,7 +256,7 @@ def blame_contacts(
         susceptible = belief[day, S] + belief[day, S_FA]
         p_infected = max(susceptible - belief[day + 1, S] - belief[day + 1, S_FA], 0.0)
         rest = p_infected
-        met_someone_infectious = escape[day] < 1 - p_outside[day]
+        met_someone_infectious = escape[day] < 1 - p_background[day]
         if met_someone_infectious:
             for entry in range(first[user * days + day], first[user * days + day + 1]):
                 if I <= histories[others[entry], day] <= I_A:

@@ -38,17 +38,19 @@ def run_chains(
     return one, other
 
 
-def sweep_both(one: Chain, other: Chain, least_p_outside: Floats) -> None:
-    """Call `sweep` on both chains with each value of `least_p_outside`, on two cores if it pays.
+def sweep_both(one: Chain, other: Chain, least_p_background: Floats) -> None:
+    """Call `sweep` on both chains once per value of `least_p_background`.
 
-    Each chain has its own random numbers, so the result is the same on one core. The second thread
-    gets one sweep at a time, so Ctrl-C has to wait for no more than that.
+    Each value is that sweep's least daily chance of infection by anyone but a user.
+
+    The chains run on two cores if that pays. Each has its own random numbers, so the result is the
+    same on one. The second thread gets a sweep at a time, so Ctrl-C waits for no more than that.
     """
     one.compile()  # here, because Ctrl-C would not reach the second thread
     side_by_side = one.histories.size >= WORTH_A_THREAD and second_core_is_free()
-    progress = progress_bar(len(least_p_outside), "sweep")
+    progress = progress_bar(len(least_p_background), "sweep")
     with progress, ThreadPoolExecutor(max_workers=1) as second_thread:
-        for least in least_p_outside:
+        for least in least_p_background:
             if side_by_side:
                 sweep_of_other = second_thread.submit(other.sweep, least)
                 one.sweep(least)
