@@ -47,14 +47,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     """Read the files that the flags name, estimate, and write the results and a summary."""
     check_flags(arguments)
-    given = params.read_file(arguments.params) if arguments.params else {}
-    parameters = params.defaults() | given
+    # A flag wins over the file of --params, and that wins over the paper's values.
+    from_file = params.read_file(arguments.params) if arguments.params else {}
+    parameters = params.defaults() | from_file
     method = arguments.method or parameters["method"]
-    colds = arguments.colds or given.get("colds")
+    # The paper's colds and adoption don't suit real data, so these two count only if asked for.
+    colds = arguments.colds or from_file.get("colds")
+    adoption = from_file.get("adoption", 1) if arguments.adoption is None else arguments.adoption
     model = for_real_people(params.model_of(parameters), method, colds)
-    adoption = given.get("adoption", 1) if arguments.adoption is None else arguments.adoption
 
-    tables = inputs.read_files(arguments, given)
+    tables = inputs.read_files(arguments, from_file)
     study = betis.join(**tables, adoption=adoption, no_report=arguments.no_report)
     summary.say(*study.notes)
 

@@ -111,7 +111,9 @@ class Study:
             Each user's state on each day, and when and by whom they were infected.
         """
         assumed, prior = self._model_and_prior(model, "betis", colds)
-        self._warn_if_contradicted(self._quietly(assumed, "betis", prior, p_outside), assumed)
+        posterior = self._estimate_for_check(assumed, "betis", prior, p_outside)
+        self._warn_if_contradicted(posterior, assumed)
+        del posterior  # a large study needs the memory for hindsight
         result = hindsight(
             self.seen, assumed, sweeps=sweeps, seed=seed, prior=prior, p_outside=p_outside
         )
@@ -141,7 +143,7 @@ class Study:
         assumed, prior = self._model_and_prior(model, method, colds)
         best = fit(self.seen, assumed, parameters, method, prior, p_outside=p_outside)
         fitted = {name: getattr(best.model, name) for name in best.intervals}
-        posterior = self._quietly(best.model, method, prior, p_outside)
+        posterior = self._estimate_for_check(best.model, method, prior, p_outside)
         doubts = best.doubts + self._warn_if_contradicted(posterior, best.model)
         return replace(best, model=replace(model, **fitted), doubts=doubts)
 
@@ -186,7 +188,9 @@ class Study:
             prior[S] -= prior[E]
         return model, prior
 
-    def _quietly(self, model: Model, method: Method, prior: Floats, p_outside: float) -> Posterior:
+    def _estimate_for_check(
+        self, model: Model, method: Method, prior: Floats, p_outside: float
+    ) -> Posterior:
         """Run a filter only to check the model, without warning of impossible reports."""
         with warnings.catch_warnings(action="ignore", category=ImpossibleReportWarning):
             return estimate(self.seen, model, method, prior, p_outside=p_outside)

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from betis.filters.base import ImpossibleReportWarning
 from betis.filters.pair import PairFilter
-from betis.filters.peaks import HIGH, LOW, Loss, Peak, find_peaks
+from betis.filters.peaks import MAX_LOGIT, MIN_LOGIT, Loss, Peak, find_peaks
 from betis.filters.posterior import Method, estimate, filter_class
 from betis.model import Model, Report
 from betis.observations import Observations
@@ -74,7 +74,8 @@ def fit(
         seen: The observations.
         model: Gives all other parameters, and a place to start.
         parameters: One or more of beta, gamma, delta, alpha, theta, p_fa, p_tp and delta_cold.
-        method: The filter, as for `estimate`. Where contacts last, BETIS fits far too low a beta.
+        method: The filter, as for `estimate`. If the same people meet day after day, BETIS
+            predicts too many infections, and so fits far too low a beta.
         prior: As for `estimate`.
         p_outside: As for `estimate`.
 
@@ -103,7 +104,7 @@ def fit(
 
     peaks = find_peaks(loss, starting_logits(model, names))
     best = peaks[0].logits
-    ends = chance_intervals(loss, best)
+    ends = chance_intervals(loss, best)  # as logits, and without the allowance for bias
 
     doubts = [
         *doubts_about_values(seen, names, best, ends),
@@ -143,12 +144,13 @@ def starting_logits(model: Model, names: list[str]) -> Floats:
 def chance_intervals(loss: Loss, best: Floats) -> Floats:
     """Each parameter's low and high logit, (parameters, 2), around the peak `best`.
 
-    They lie where the log likelihood has fallen by 1.96² / 2, with the other parameters refitted.
+    `loss` takes the parameters' logits to minus the log likelihood. An interval ends where that
+    has risen by 1.96² / 2 while the other parameters adjust, which allows for chance alone.
     """
     ends = []
     for centre, ridge in zip(best, ridges(loss, best), strict=True):
-        below = distance_to_end(loss, best, -ridge, centre - LOW)
-        above = distance_to_end(loss, best, ridge, HIGH - centre)
+        below = distance_to_end(loss, best, -ridge, centre - MIN_LOGIT)
+        above = distance_to_end(loss, best, ridge, MAX_LOGIT - centre)
         ends.append([centre - below, centre + above])
     return np.array(ends)
 
@@ -184,7 +186,7 @@ def distance_to_end(loss: Loss, best: Floats, direction: Floats, room: float) ->
     """
     step = min(0.2, room)
     for _ in range(8):
-        fall = loss(np.clip(best + step * direction, LOW, HIGH)) - loss(best)
+        fall = loss(np.clip(best + step * direction, MIN_LOGIT, MAX_LOGIT)) - loss(best)
         deviations = np.sqrt(2 * max(fall, 0.1))
         one_deviation = step / deviations
         out_of_room = step == room and deviations <= 3
@@ -218,10 +220,12 @@ def doubts_about_values(
 ) -> Iterator[str]:
     """Sentences on the parameters that the data do not decide.
 
-    `best` holds their logits, (parameters,), and `ends` those of their intervals, (parameters, 2).
+    `best` holds the fitted values of `names` as logits, log(p / (1 - p)), shape (parameters,).
+    `ends` holds the logits of the two ends of their intervals, (parameters, 2).
     """
     has_healthy_report = (seen.reports == Report.HEALTHY).any()
-    has_negative_test = (seen.tests[:, 2] == 0).any()
+    _, _, test_results = seen.tests.T
+    has_negative_test = (test_results == 0).any()
     if not has_healthy_report and not has_negative_test:
         yield (
             f"these data cannot fix {', '.join(names)}: they hold no healthy report and no "
@@ -231,7 +235,7 @@ def doubts_about_values(
     for name, logit, (low, high) in zip(names, best, ends, strict=True):
         if high - low > 2:  # the odds could be seven times as high or as low
             yield f"the likelihood of {name} is flat: there are too few cases to tell"
-        if min(logit - LOW, HIGH - logit) < 1:
+        if min(logit - MIN_LOGIT, MAX_LOGIT - logit) < 1:
             edge = 1 if logit > 0 else 0
             yield f"the best {name} lies at the edge, near {edge}: the model may not fit"
 

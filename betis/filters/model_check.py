@@ -70,7 +70,11 @@ def check_model(
 def compare_cases(
     posterior: Posterior, model: Model, days: ArrayLike | None, adoption: float | None
 ) -> tuple[pd.DataFrame, str | None]:
-    """The table of `check_model`, and the text of its warning if there is cause for one."""
+    """The table of `check_model`, and the text of its warning if there is cause for one.
+
+    "Expected" are the new symptomatic cases that the filter predicted from the day before.
+    "Found" are those that it believed in once it had seen the day's reports and tests.
+    """
     check_type("posterior", posterior, Posterior)
     check_type("model", model, Model)
     if isinstance(posterior, Hindsight):
@@ -85,7 +89,8 @@ def compare_cases(
     found = ill[1:] - (1 - model.delta) * ill[:-1]
     recovery_variance = model.delta * (1 - model.delta) * ill[:-1]
     overestimate = allowed_overestimate(posterior.method, adoption)
-    # How many were exposed before the first day is a guess, so none of them need turn up.
+    # The cases expected from those exposed on day 0. Their number is only the prior's guess,
+    # so it is no fault of the model if they never come.
     guessed = expected[:1] * (1 - model.gamma) ** np.arange(len(expected))
     too_many = widest_gap(found, TOLERANCE * expected, recovery_variance)
     too_few = widest_gap((expected - guessed) / overestimate, found, recovery_variance)

@@ -11,9 +11,10 @@ import numpy as np
 
 from betis.support.arrays import Floats
 
-# Logits of 1e-6 and 0.999. At 0 or 1, awkward reports would be left out as impossible, for free.
-LOW = -13.8
-HIGH = 6.9
+# The search keeps between 1e-6 and 0.999. At 0 or 1 some reports would be impossible, and a filter
+# leaves those out, which would make such values look better than they are.
+MIN_LOGIT = -13.8
+MAX_LOGIT = 6.9
 SCANNED_LOGITS = (-9, -6, -4.5, -3, -2, -1, 0, 1, 2.5, 5)  # from 0.0001 to 0.993
 ROUGHNESS = 1.0  # of the log likelihood: a shallower dip does not part two peaks
 
@@ -40,7 +41,7 @@ def find_peaks(loss: Loss, start: Floats) -> list[Peak]:
     return sorted(peaks, key=lambda peak: loss(peak.logits))
 
 
-def climb(loss: Loss, start: Floats, bounds: tuple[float, float] = (LOW, HIGH)) -> Peak:
+def climb(loss: Loss, start: Floats, bounds: tuple[float, float] = (MIN_LOGIT, MAX_LOGIT)) -> Peak:
     """Minimise `loss`: over one logit within `bounds`, or over several from `start`."""
     from scipy.optimize import minimize, minimize_scalar  # slow to import
 
@@ -53,7 +54,7 @@ def climb(loss: Loss, start: Floats, bounds: tuple[float, float] = (LOW, HIGH)) 
     simplex = np.vstack([start, start - np.eye(count)])
     options: Any = {"xatol": 0.01, "fatol": 0.1, "initial_simplex": simplex}
     result = minimize(
-        loss, start, method="Nelder-Mead", bounds=[(LOW, HIGH)] * count, options=options
+        loss, start, method="Nelder-Mead", bounds=[(MIN_LOGIT, MAX_LOGIT)] * count, options=options
     )
     return Peak(result.x, bool(result.success))
 
@@ -71,7 +72,7 @@ def other_hills(
     points[:, parameter] = scanned
     heights = np.array([-loss(point) for point in points])
     at_peak = int(scanned.searchsorted(peak[parameter]))
-    limits = [LOW, *scanned.tolist(), HIGH]
+    limits = [MIN_LOGIT, *scanned.tolist(), MAX_LOGIT]
     for index, height in enumerate(heights):
         is_top = height == heights[max(index - 1, 0) : index + 2].max()
         valley = heights[min(index, at_peak) : max(index, at_peak) + 1].min()
