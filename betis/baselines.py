@@ -13,6 +13,8 @@ from betis.support.arrays import Floats, Ints
 from betis.support.checks import check_number, check_probability, check_type, check_whole
 from betis.support.intervals import ratio
 
+_MIN_RATE = 0.01  # of infection in `OwnReports`, whose count of infections can fall below zero
+
 
 def rogan_gladen(seen: Observations, model: Model, population: float) -> dict[State, Floats]:
     """Count the infectious from each day's reports alone, as Rogan and Gladen (1978) would.
@@ -48,43 +50,55 @@ class OwnReports(Filter):
     """BETIS without the contacts. Pass this class to `estimate` as its `method`.
 
     Everyone has the same hazard of infection: a rate, times the users' mean risk. The rate is
-    learnt from the reports, as the infections so far over the opportunities for them. An
-    opportunity is a susceptible user's day, weighted by that day's mean risk.
+    learnt from the reports, as the infections so far over the exposure so far. A day's exposure
+    is the number of susceptible users, times the mean risk.
 
     Attributes:
         memory: The share of both counts that is kept from one day to the next.
-        patience: The opportunities counted at the start. More make the rate slower to move.
+        patience: The exposure counted at the start. More makes the rate slower to move.
     """
 
     memory = 0.9
     patience = 30.0
 
     def _start(self) -> None:
-        """Begin with the rate delta, at which an outbreak neither grows nor fades."""
-        self._opportunities = self.patience
+        """Start the two running totals whose ratio is the rate of infection.
+
+        The first rate is delta, the rate of removal, at which an outbreak neither grows nor fades.
+        """
+        self._exposure = self.patience
         self._infections = self.model.delta * self.patience
 
     def _update(self, likelihood: Floats) -> int:
-        """Bayes' rule with a (6, users) `likelihood`. Cases beyond those expected raise the rate.
+        """Apply Bayes' rule to the belief, with Pr[evidence | state] in `likelihood`, (6, users).
 
-        Returns how many users' evidence was impossible.
+        The evidence may show more infectious users than were predicted, or fewer. The difference is
+        added to `_infections`, the running total from which `_predict` learns the infection rate.
+
+        Returns how many users' evidence had probability zero, and was left out.
         """
-        expected = self.risk.sum()
+        predicted_cases = self.risk.sum()
         self._belief, log_evidence, impossible = measurement_update(self._belief, likelihood)
         self.log_likelihood += log_evidence
-        if self.day > 0:  # the first day's surprise is about the prior
-            self._infections += self.risk.sum() - expected
+        if self.day > 0:  # on day 0, a difference only shows that the prior was off
+            self._infections += self.risk.sum() - predicted_cases
         return impossible
 
     def _predict(self, contacts: Ints) -> None:
-        """Carry the belief to tomorrow at the rate learnt so far. `contacts` are not used."""
-        mean_risk = self.risk.mean()
-        rate = max(self._infections / self._opportunities, 0.01)
+        """Move each user's Pr[state] on to tomorrow, with one chance of infection for all.
 
-        opportunities_today = mean_risk * self._belief[SUSCEPTIBLE].sum()
-        remembered = self.memory * self._opportunities
-        self._opportunities = remembered + opportunities_today + 1e-9  # never quite zero
-        self._infections = rate * self._opportunities
+        `contacts` are not used. The hazard is the users' mean risk, times a rate. That rate is the
+        ratio of two running totals in which older days count less: infections over exposure. A
+        day's exposure is the number of susceptible users, times the mean risk.
+        """
+        mean_risk = self.risk.mean()
+        rate = max(self._infections / self._exposure, _MIN_RATE)
+
+        exposure_today = mean_risk * self._belief[SUSCEPTIBLE].sum()
+        earlier_exposure = self.memory * self._exposure
+        self._exposure = earlier_exposure + exposure_today + 1e-9  # it is divided by, so never 0
+        # Keep the rate as it is for now. Only tomorrow's evidence moves it, in `_update`.
+        self._infections = rate * self._exposure
 
         escape = np.exp(-rate * mean_risk) * (1 - self.p_outside)
         self._belief = time_update(self._belief, np.full(self.users, escape), self._transitions)
@@ -108,9 +122,10 @@ def contact_count(
         seen: The observations.
         days: How far back contacts count.
         peak: The age in days at which a contact counts most.
-        doubt: What a case counts for while COVID-19 leads by one report only.
-        before: What a contact counts for with someone who has become a case since.
-        immune: What is left of the count of a user who has counted as a whole case.
+        doubt: What a case counts for, in place of 1, with only one more report of COVID-19 than
+            of the other illness.
+        before: What a contact counts for, in place of 1, if the other became a case only later.
+        immune: The factor on the count of a user who has been a full case, and so may be immune.
 
     Returns:
         The count for each day and user, (days, users), to be used as a priority.
@@ -122,46 +137,47 @@ def contact_count(
     check_probability("before", before)
     check_probability("immune", immune)
 
-    cases = _cases(seen.reports, doubt)
+    cases = _case_scores(seen.reports, doubt)
     count = np.zeros(cases.shape)
     for day_met in range(seen.days - 1):
         last_day = min(day_met + days, seen.days - 1)
         user, other, weight = _contacts_with_cases(seen, day_met, cases[day_met : last_day + 1])
-        danger = cases[day_met, other]
+        other_as_case = cases[day_met, other]
         for day in range(day_met + 1, last_day + 1):
-            danger = np.maximum(danger, before * cases[day, other])
+            other_as_case = np.maximum(other_as_case, before * cases[day, other])
             age = day - day_met
             weight_of_age = age / peak * np.exp(-age / peak)
-            np.add.at(count[day], user, weight * danger * weight_of_age)
+            np.add.at(count[day], user, weight * other_as_case * weight_of_age)
     has_been_a_case = np.logical_or.accumulate(cases == 1)
     return np.where(has_been_a_case, immune * count, count)
 
 
-def _cases(reports: Ints, doubt: float) -> Floats:
-    """How far each user counts as a case, from their `reports`. Both have shape (days, users).
+def _case_scores(reports: Ints, doubt: float) -> Floats:
+    """How much each user counts as a case, from 0 to 1. It and `reports` are (days, users).
 
-    Within a spell of symptoms, it is 1 once COVID-19 leads the other illness by two reports,
-    `doubt` while it leads by one, and otherwise 0.
+    Since the user's last healthy day, count their reports of COVID-19, less those of the other
+    illness. The score is 1 if that lead is two or more, `doubt` if it is one, and otherwise 0.
     """
     cases = np.zeros(reports.shape)
     lead = np.zeros(reports.shape[1])
-    for day, today in enumerate(reports):
-        lead += today == Report.COVID.value
-        lead -= today == Report.OTHER_ILLNESS.value
-        lead *= today != Report.HEALTHY.value  # a healthy day ends the spell
+    for day, todays_reports in enumerate(reports):
+        lead += todays_reports == Report.COVID.value
+        lead -= todays_reports == Report.OTHER_ILLNESS.value
+        lead *= todays_reports != Report.HEALTHY.value  # a healthy day resets it to 0
         cases[day] = (lead > 1) + doubt * (lead == 1)
     return cases
 
 
 def _contacts_with_cases(seen: Observations, day: int, cases: Floats) -> tuple[Ints, Ints, Floats]:
-    """That day's contacts with someone who is above 0 on any day of `cases`, (days, users).
+    """The contacts in `seen` on that `day` in which a user met a case.
 
-    Returns who met them, whom they met, and the contacts' weights, all of equal length.
+    A case is anyone whose score in `cases`, (days, users), is above 0 on any of its days. Returns
+    three arrays with an entry for each such contact: the user, the case, and the contact's weight.
     """
-    a, b = seen.contacts[day].T
-    weights = np.ones(len(a)) if seen.weights is None else seen.weights[day]
-    user = np.concatenate([a, b])  # each contact from both sides
-    other = np.concatenate([b, a])
+    first, second = seen.contacts[day].T
+    weights = np.ones(len(first)) if seen.weights is None else seen.weights[day]
+    user = np.concatenate([first, second])  # each contact from both sides
+    other = np.concatenate([second, first])
     weight = np.concatenate([weights, weights])
     with_a_case = np.flatnonzero(cases.sum(axis=0)[other])
     return user[with_a_case], other[with_a_case], weight[with_a_case]

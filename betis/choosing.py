@@ -48,19 +48,23 @@ def choose(
 
 
 def within_reach(values: Floats, count: int) -> Bools:
-    """Which `values` are among the `count` highest, or nearly tie with one. Saves ranking all."""
+    """True for the `count` highest `values`, and for any that ties with one but for rounding.
+
+    Only these can be among the top `count`, so the caller need not rank the rest.
+    """
     if count >= len(values):
         return np.ones(len(values), dtype=bool)
     lowest_needed = np.sort(values)[-count]
-    a_little_lower = min(lowest_needed * (1 - 1e-9), lowest_needed * (1 + 1e-9))  # of either sign
+    # The first product is the lower one for a positive number, and the second for a negative one.
+    a_little_lower = min(lowest_needed * (1 - 1e-9), lowest_needed * (1 + 1e-9))
     return np.asarray(values >= a_little_lower)
 
 
 def ranks(values: Floats) -> Ints:
-    """0 for the highest of the `values`, 1 for the next, and so on. Equal ones share a rank.
+    """The rank of each of the `values`, from 0 for the highest: [0.2, 0.9, 0.2] gives [1, 0, 1].
 
-    Only eleven digits count, because risks that should be equal can differ in their last bits,
-    and differently from one processor to the next.
+    Values are first rounded to about eleven significant digits, because risks that should be equal
+    can differ in their last bits, and differently from one processor to the next.
     """
     mantissa, exponent = np.frexp(values)
     rounded = np.ldexp(mantissa.round(11), exponent)

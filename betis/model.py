@@ -103,6 +103,7 @@ class Model:
     delta_cold: float | None = None
 
     def __post_init__(self) -> None:
+        """Refuse parameters that are not probabilities, or that infect more than everyone."""
         check_choice("colds", self.colds, ["susceptible", "anyone"])
         for name, value in self._values().items():
             if name != "colds":
@@ -116,7 +117,7 @@ class Model:
         return self.delta if self.delta_cold is None else self.delta_cold
 
     def prior(self, other_illness: bool = False) -> Floats:
-        """The distribution of a person's state on the first day. Appendix B.
+        """The distribution of a person's state on the first day, as in the paper's Appendix B.
 
         Args:
             other_illness: In the paper nobody starts with the other illness. If this is true, the
@@ -138,9 +139,10 @@ class Model:
         return prior
 
     def transitions(self) -> Floats:
-        """Pr[tomorrow's state | today's] for someone who is not infected today. Section 2.1.
+        """Pr[tomorrow's state | today's] for someone whom nobody infects today.
 
-        Infection, equation (2), comes first and takes S or S_FA to E.
+        These are the transitions of the paper's Section 2.1, without infection. That depends on
+        the contacts, equation (2), and is applied first. It takes S or S_FA to E.
 
         Returns:
             A (6, 6) table, with today's state in the rows.
@@ -164,7 +166,7 @@ class Model:
         return table
 
     def report_likelihood(self) -> Floats:
-        """Pr[report | state]. Section 2.2.
+        """How likely each report is in each state, Pr[report | state]. The paper's Section 2.2.
 
         Returns:
             A table of 6 states by 4 reports. A missing report says nothing, so its column is all
@@ -183,7 +185,7 @@ class Model:
         return table
 
     def test_likelihood(self) -> Floats:
-        """Pr[result | state], shape (6 states, 2 results): negative, then positive."""
+        """Pr[test result | state], shape (6, 2). Column 0 is negative, and column 1 positive."""
         positive = np.full(6, 1.0 - self.specificity)
         positive[[I, I_A]] = self.sensitivity
         return np.column_stack([1 - positive, positive])
@@ -193,6 +195,7 @@ class Model:
         return pd.Series(self._values()).rename_axis("parameter").to_frame("value")
 
     def __repr__(self) -> str:
+        """The model as a call, such as "Model(beta=0.5, ...)". Perfect tests go unmentioned."""
         values = self._values()
         if self.sensitivity == self.specificity == 1:
             del values["sensitivity"]
@@ -204,7 +207,7 @@ class Model:
         return f"Model({', '.join(arguments)})"
 
     def _values(self) -> dict[str, Any]:
-        """The parameters by name, without those about colds where they are as in the paper."""
+        """The parameters as a dict. `colds` and `delta_cold` are left out if at their defaults."""
         values = asdict(self)
         if self.colds == "susceptible":
             del values["colds"]
@@ -214,12 +217,15 @@ class Model:
 
 
 def as_state(state: ArrayLike) -> Any:
-    """A `State` that a caller has named, or an array of several, checked and fit for indexing."""
+    """Check that `state` is a `State` or its number, 0 to 5, and return the number.
+
+    Several states give an array. A name such as "I" is refused, and so is a `Report`.
+    """
     if isinstance(state, str | Report):
         raise InputError(f"state must be a State, such as betis.State.I, not {state!r}")
-    return as_indices("state", state, len(State))[()]  # [()] makes a single one a number
+    return as_indices("state", state, len(State))[()]  # [()] turns a 0-d array into a number
 
 
 def is_infectious(states: Ints) -> Bools:
-    """Where `states`, of any shape, is I or I_A."""
+    """True for each of the `states`, of any shape, that is infectious: I or I_A."""
     return np.asarray((states == I) | (states == I_A))

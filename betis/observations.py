@@ -46,6 +46,7 @@ class Observations:
         tests: ArrayLike = (),
         weights: Iterable[ArrayLike] | None = None,
     ) -> None:
+        """Check and copy the arguments, which the class's docstring describes."""
         self.reports: Ints = as_reports(reports).astype(np.int8)
         if self.reports.ndim != 2 or self.reports.size == 0:
             raise InputError(f"reports must have shape (days, users), not {self.reports.shape}")
@@ -58,7 +59,10 @@ class Observations:
         self.tests = as_tests(tests, day=self.days, user=self.users, result=RESULTS)
 
     def met_on(self, day: int) -> tuple[Ints] | tuple[Ints, Floats]:
-        """The arguments for a filter's `predict`: that `day`'s contacts, and weights if any."""
+        """That `day`'s contacts as a tuple, to be used as `filter.predict(*seen.met_on(day))`.
+
+        It holds the pairs of users, (m, 2), and then their weights, (m,), if they have any.
+        """
         check_whole("day", day)
         if self.weights is None:
             return (self.contacts[day],)
@@ -67,10 +71,12 @@ class Observations:
     def tests_on(self, day: int) -> Ints:
         """The tests whose samples were taken on that `day`, as rows of (user, result)."""
         check_whole("day", day)
-        on_that_day = self.tests[:, 0] == day
-        return self.tests[on_that_day, 1:]
+        sample_days = self.tests[:, 0]
+        rows: Ints = self.tests[sample_days == day]
+        return rows[:, 1:]  # without the column of days
 
     def __repr__(self) -> str:
+        """One line that counts the users, days, contacts, reports of COVID-19 and tests."""
         contacts = sum(len(day) for day in self.contacts)
         tests = f", {len(self.tests):,} tests" if len(self.tests) else ""
         return (
@@ -88,9 +94,10 @@ def as_reports(values: ArrayLike, shape: tuple[int, ...] | None = None) -> Ints:
 
 
 def as_tests(values: ArrayLike, **limits: int) -> Ints:
-    """`values` as rows of whole numbers, with a column for each keyword.
+    """Check a table of test results, and return it as an array of whole numbers.
 
-    For example, `user=5, result=3` asks for two columns, which run from 0 to 4 and from 0 to 2.
+    Each keyword names a column, and says how many values it can take. For example,
+    `user=5, result=3` asks for rows of (user, result), with users 0 to 4 and results 0 to 2.
     """
     tests = whole_numbers("tests", values).astype(np.int64)
     if tests.size == 0:

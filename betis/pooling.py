@@ -38,7 +38,11 @@ def expected_tests(risks: Floats) -> Floats:
 
 
 def _expected_tests(risks: Floats) -> Floats:
-    """`expected_tests` without the check of `risks`, which would slow down `plan_pools`."""
+    """The mean number of tests for a pool of the first 1, 2, ... users, shape (users,).
+
+    `risks` is each user's probability of being positive. A pool takes one test, and one more for
+    each member if it is positive. `risks` is not checked, which would slow down `plan_pools`.
+    """
     sizes = np.arange(1, len(risks) + 1)
     p_any_positive = 1 - np.cumprod(1 - risks)
     tests = 1 + sizes * p_any_positive
@@ -117,22 +121,23 @@ def run_pools(
     first_members = sizes.cumsum() - sizes
     pool_has_virus = np.logical_or.reduceat(infectious[members], first_members)
     sensitivity = model.sensitivity * (1 - dilution) ** np.log2(sizes)
-    pool_is_positive = _test(pool_has_virus, sensitivity, model.specificity, rng)
+    pool_is_positive = _draw_results(pool_has_virus, sensitivity, model.specificity, rng)
     positive = np.repeat(pool_is_positive, sizes)
 
-    # The second stage, as far as the budget goes. These arrays hold places in `members`.
+    # The second stage: retest the members of positive pools singly, as far as the budget goes.
+    # `suspects`, `retested` and `unresolved` are indices into `members`.
     suspects = np.flatnonzero(positive & np.repeat(sizes > 1, sizes))
     tests_left = budget - len(pools)
     retested = suspects[:tests_left]
     unresolved = suspects[tests_left:]
     has_virus = infectious[members[retested]]
-    positive[retested] = _test(has_virus, model.sensitivity, model.specificity, rng)
+    positive[retested] = _draw_results(has_virus, model.sensitivity, model.specificity, rng)
 
     results = np.column_stack([members, positive])
     return np.delete(results, unresolved, axis=0), len(pools) + len(retested)
 
 
-def _test(
+def _draw_results(
     has_virus: Bools, sensitivity: float | Floats, specificity: float, rng: np.random.Generator
 ) -> Bools:
     """Whether an imperfect test is positive, for each sample in `has_virus`, (samples,)."""
@@ -159,7 +164,7 @@ class Screening:
 
     @property
     def share_of_days(self) -> float:
-        """The share of a day's I_A users who are found, pooled over days, as in Figure 3."""
+        """The asymptomatic cases found over those present, each summed over days (Figure 3)."""
         return ratio(self.found.sum(), self.asymptomatic.sum())
 
     @property
@@ -168,6 +173,7 @@ class Screening:
         return ratio(self.found.any(axis=0).sum(), self.asymptomatic.any(axis=0).sum())
 
     def __repr__(self) -> str:
+        """One line with the number of tests, and the share of asymptomatic cases they found."""
         return f"<Screening: {self.tests.sum():,} tests found {self.share_of_people:.0%} of I_A>"
 
 
@@ -188,7 +194,8 @@ def screen(
 
     Args:
         outbreak: The truth, which decides the results.
-        seen: What the filter gets. Any tests in it are evidence, but don't count as finds.
+        seen: The observations for the filter. It uses any tests in them as evidence, but their
+            positives don't count as cases found.
         method: The filter, as for `estimate`.
         budget: The number of tests a day.
         max_pool: The most samples in one pool. 1 gives single tests.

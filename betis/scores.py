@@ -88,7 +88,7 @@ def error(estimate: Posterior | Floats, outbreak: Outbreak, state: int) -> float
 
 
 def days_above(posterior: Posterior, outbreak: Outbreak, state: int) -> float:
-    """The share of days on which `posterior` counts at least as many in `state` as there are."""
+    """The share of days on which `posterior` puts at least the true number of people in `state`."""
     estimated = _estimated_count(posterior, outbreak, state)
     return float(np.mean(estimated >= outbreak.count(state) - 1e-9))  # allows for rounding
 
@@ -146,19 +146,20 @@ def recall_precision(flagged: Bools, actual: Bools) -> dict[str, float]:
 
 
 def found_by_testing(priority: Floats, seen: Observations, outbreak: Outbreak, budget: int) -> Ints:
-    """Each day, test the users without symptoms whose priority is highest. Section 3.2.
+    """Count the asymptomatic cases (I_A) that daily tests find, as in the paper's Section 3.2.
 
-    Results don't feed back, so a user can be found on several days. If anyone can have a cold,
-    symptoms no longer rule out I_A, and all users can be tested.
+    Each day, the users without symptoms whose priority is highest are tested. Results change no
+    later priority, so a user can be found on several days. If anyone can have a cold, symptoms no
+    longer rule out I_A, and all users can be tested.
 
     Args:
-        priority: Each user's on each day, (days, users). The paper takes Pr[I_A].
+        priority: A number for each day and user, (days, users). The paper takes Pr[I_A].
         seen: The observations, whose reports say who has symptoms.
         outbreak: The truth.
         budget: The number of tests a day.
 
     Returns:
-        An array (days, budget). Entry [k, n - 1] is how many users in I_A n tests find on day k.
+        An array (days, budget). Entry [k, n - 1] counts the cases among day k's first n tests.
     """
     check_whole("budget", budget)
     testable = _testable(seen, outbreak)
@@ -172,9 +173,10 @@ def found_by_testing(priority: Floats, seen: Observations, outbreak: Outbreak, b
 
 
 def found_at_random(seen: Observations, outbreak: Outbreak, budget: int) -> Floats:
-    """How many users in I_A one expects to find on each day, (days,), with `budget` random tests.
+    """How many asymptomatic cases `budget` random tests a day find on average, shape (days,).
 
-    The tests are drawn by lot among the same users as in `found_by_testing`.
+    The cases are the users of `seen` who are in I_A in `outbreak`. The tests are drawn by lot among
+    users without symptoms, or among all users if anyone can have a cold.
     """
     check_number("budget", budget)
     testable = np.count_nonzero(_testable(seen, outbreak), axis=1)
@@ -190,7 +192,7 @@ def asymptomatic_users(seen: Observations, outbreak: Outbreak) -> Ints:
 def share_found(
     posterior: Posterior | Floats, seen: Observations, outbreak: Outbreak, budget: int
 ) -> float:
-    """The share of the users in I_A whom `found_by_testing` finds, pooled over the days.
+    """The share of asymptomatic cases (I_A) found by testing the likeliest users each day.
 
     Args:
         posterior: Its Pr[I_A] says whom to test. Any priority (days, users) can take its place.
@@ -199,7 +201,7 @@ def share_found(
         budget: The number of tests a day.
 
     Returns:
-        The finds of all days, over the number of users in I_A summed over all days.
+        The cases that `found_by_testing` finds, over the users in I_A, each summed over the days.
     """
     priority = posterior.probabilities[:, :, I_A] if isinstance(posterior, Posterior) else posterior
     found = found_by_testing(priority, seen, outbreak, budget)
@@ -208,7 +210,11 @@ def share_found(
 
 
 def _testable(seen: Observations, outbreak: Outbreak) -> Bools:
-    """Who may be in I_A, (days, users): those without symptoms, or with colds for anyone, all."""
+    """Who is worth testing for an asymptomatic infection on each day, shape (days, users).
+
+    Those are the users who report no symptoms. But if anyone can have a cold, an asymptomatic case
+    may report its symptoms, and so all users are.
+    """
     check_type("seen", seen, Observations)
     true_states(outbreak, seen)  # refuses observations of another outbreak
     if outbreak.colds is not None:
@@ -227,7 +233,7 @@ def log_loss(posterior: Posterior, outbreak: Outbreak) -> float:
     check_type("posterior", posterior, Posterior)
     truth = true_states(outbreak, posterior)
     p_truth = np.take_along_axis(posterior.probabilities, truth[:, :, np.newaxis], axis=2)
-    return float(-np.log(np.maximum(p_truth, 1e-300)).mean())
+    return float(-np.log(np.maximum(p_truth, 1e-300)).mean())  # the log of 0 would be infinite
 
 
 def summary(
@@ -236,7 +242,7 @@ def summary(
     """The measures by which the workbook compares filters.
 
     Args:
-        posterior: What a filter made of `seen`.
+        posterior: A filter's estimate from `seen`.
         seen: The observations.
         outbreak: The truth.
         budget: The number of tests a day, for `share_found`.

@@ -52,6 +52,7 @@ class Filter(PlainFilter, SameReleaseOnly):
         prior: ArrayLike | None = None,
         p_outside: float = 0.0,
     ) -> None:
+        """Start on day 0, before any evidence. The class's docstring describes the arguments."""
         check_probability("p_outside", p_outside)
         self.p_outside = p_outside
         self._colds: Colds | None = None
@@ -60,9 +61,11 @@ class Filter(PlainFilter, SameReleaseOnly):
         self._start()
 
     def update(self, reports: ArrayLike | None = None, tests: ArrayLike = ()) -> None:
-        """Measurement update: take in today's evidence.
+        """Measurement update: revise each user's Pr[state] with today's reports and tests.
 
         It may be called again on the same day, for tests chosen after the reports came in.
+        Evidence of probability zero is skipped and counted in `left_out`, with a warning the first
+        time.
 
         Args:
             reports: Each user's `Report`, (users,).
@@ -78,7 +81,7 @@ class Filter(PlainFilter, SameReleaseOnly):
             warn_of_impossible(self.day)
 
     def predict(self, contacts: ArrayLike, weights: ArrayLike | None = None) -> None:
-        """Time update: go to tomorrow.
+        """Time update: turn each user's Pr[state] of today into that of tomorrow.
 
         Args:
             contacts: Today's pairs of users, (m, 2). Order, repeats and self contacts don't matter.
@@ -88,19 +91,22 @@ class Filter(PlainFilter, SameReleaseOnly):
             contacts = pairs.clean(contacts, self.users)
         else:
             contacts, weights = pairs.clean_weighted(contacts, weights, self.users)
-        self._beta.weigh(weights, len(contacts))
-        today = self._belief
+        self._beta.record_day(weights, len(contacts))
+        todays_belief = self._belief
         super().predict(contacts)
         if self._colds:
-            self._colds.predict(self.model, today, self._belief)
+            self._colds.predict(self.model, todays_belief, self._belief)
 
     def _start(self) -> None:
-        """Set up whatever the filter keeps beside `_belief`."""
+        """Do nothing. A subclass overrides this to set up its own attributes, after `__init__`."""
 
     def _use_model(self, model: Model) -> None:
-        """Also tell the weights of its beta, and start or stop keeping track of colds."""
+        """Switch to this `model`, and to its beta for weighted contacts.
+
+        If the model lets anyone catch a cold, `_colds` tracks who has one. Otherwise it is None.
+        """
         super()._use_model(model)
-        self._beta.use(model.beta)
+        self._beta.set_beta(model.beta)
         if model.colds == "susceptible":
             self._colds = None
         elif self._colds is None:
@@ -108,16 +114,25 @@ class Filter(PlainFilter, SameReleaseOnly):
 
     @property
     def _contact_beta(self) -> float | Floats:
-        """With weights, each of today's contacts has a beta of its own, shape (m,)."""
+        """The probability that a contact with an infectious user passes the infection on.
+
+        It is one number, or one for each of today's contacts, (m,), if they have weights.
+        """
         return self._beta.today
 
     @property
     def _nonuser_beta(self) -> float:
-        """With weights, a contact with a non-user is as infectious as a typical one of users."""
+        """The probability that a contact with an infectious non-user passes the infection on.
+
+        Its weight is unknown, so this is the mean over the contacts among users so far.
+        """
         return self._beta.typical
 
     def _likelihood_of(self, reports: Ints) -> Floats:
-        """Pr[each user's report | each state], (6, users). Also learns who has a cold."""
+        """Pr[the user's report | state], shape (6, users), for today's `reports`, (users,).
+
+        If anyone can catch a cold, this also updates each user's probability of having one.
+        """
         likelihood = super()._likelihood_of(reports)
         return self._colds.update(likelihood) if self._colds else likelihood
 

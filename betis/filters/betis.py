@@ -39,7 +39,7 @@ def measurement_update(belief: Floats, likelihood: Floats) -> tuple[Floats, floa
 def escape_probability(
     risk: Floats, contacts: Ints, beta: float | Floats, epsilon: float
 ) -> Floats:
-    """The probability that nobody infects each user today, shape (users,). (10), (15) and (16).
+    """The probability that nobody infects each user today, (users,). Equations (10), (15), (16).
 
     Args:
         risk: Each user's probability of being infectious, (users,).
@@ -77,14 +77,17 @@ class BetisFilter(Filter):
     """
 
     def _update(self, likelihood: Floats) -> int:
-        """Take in a (6, users) `likelihood`. Returns how many users' evidence was impossible."""
+        """Apply Bayes' rule to the belief, with Pr[evidence | state] in `likelihood`, (6, users).
+
+        Returns how many users' evidence had probability zero, and was left out.
+        """
         self._belief, log_evidence, impossible = measurement_update(self._belief, likelihood)
         self.log_likelihood += log_evidence
         return impossible
 
     def _predict(self, contacts: Ints) -> None:
-        """Carry the belief to tomorrow, given today's `contacts`, (m, 2)."""
+        """Turn today's Pr[state] into tomorrow's, given the pairs of users who met, (m, 2)."""
         beta = self._contact_beta
-        epsilon = self._epsilon(contacts)
+        epsilon = self._epsilon(contacts)  # the probability of infection by a non-user
         escape = escape_probability(self.risk, contacts, beta, epsilon)
         self._belief = time_update(self._belief, escape, self._transitions)

@@ -21,9 +21,11 @@ def share(part: Floats, whole: Floats, otherwise: Floats | float = 0.0) -> Float
 
 
 def first_colds(prior: Floats) -> Floats:
-    """Pr[cold | state] at the start, from the `prior` belief. Both have shape (6, users).
+    """Each user's Pr[has a cold | state] on the first day, from their Pr[state] in `prior`.
 
-    In the infected states, a cold is as likely as if the user were susceptible.
+    Both have shape (6, users). S means no cold and S_FA a cold. In the four other states, a cold is
+    as likely as if the user were susceptible. For a user who cannot be susceptible, it is as likely
+    as among all the susceptible users.
     """
     susceptible = prior[SUSCEPTIBLE].sum(axis=0)
     among_all_users = prior[S_FA].sum() / max(susceptible.sum(), 1e-300)
@@ -42,29 +44,39 @@ class Colds:
     """
 
     def __init__(self, prior: Floats) -> None:
+        """Work out Pr[has a cold | state] from a filter's `prior` Pr[state], (6, users)."""
         self.p_cold = first_colds(prior)
 
     def update(self, likelihood: Floats) -> Floats:
-        """Learn from today's reports who has a cold, and return their likelihood with colds.
+        """Update `p_cold`, each user's Pr[has a cold | state], with today's reports.
 
-        Both the paper's `likelihood` and the result are Pr[report | state], shape (6, users).
+        Args:
+            likelihood: Pr[the user's report | state] in the paper's model, (6, users).
+
+        Returns:
+            The same likelihood if people in any state can have a cold, (6, users).
         """
         # Someone with a cold reports as if in S_FA, and someone without one as if in S.
         report_and_cold = self.p_cold * likelihood[S_FA]
-        report: Floats = report_and_cold + (1 - self.p_cold) * likelihood[S]
+        p_report: Floats = report_and_cold + (1 - self.p_cold) * likelihood[S]
         # But in I, the symptoms of COVID-19 hide any cold.
         report_and_cold[I] = self.p_cold[I] * likelihood[I]
-        report[I] = likelihood[I]
-        self.p_cold = share(report_and_cold, report, otherwise=self.p_cold)  # Bayes' rule
-        return report
+        p_report[I] = likelihood[I]
+        self.p_cold = share(report_and_cold, p_report, otherwise=self.p_cold)  # Bayes' rule
+        return p_report
 
     def predict(self, model: Model, today: Floats, tomorrow: Floats) -> None:
-        """Carry the colds forward a day, as the filter's belief went from `today` to `tomorrow`.
+        """Move `p_cold`, each user's Pr[has a cold | state], on to tomorrow.
 
-        Both beliefs have shape (6, users). People take their colds along into their next state,
-        and then colds start and end.
+        First people take their colds along into their next state. Then colds start and end.
+
+        Args:
+            model: Gives the transitions between states, and how often colds start and end.
+            today: The filter's Pr[state] before its time update, (6, users).
+            tomorrow: The same after it.
         """
-        # These arrays have a row for each of E, I, I_A and R, so row 0 is E.
+        # `arrive` is Pr[tomorrow's state], with rows for E, I, I_A and R only, so row 0 is E.
+        # It starts with those who were infected before today.
         moves = model.transitions()[EVER_INFECTED, EVER_INFECTED].T
         arrive = moves @ today[EVER_INFECTED]
         arrive_with_cold = moves @ (today * self.p_cold)[EVER_INFECTED]

@@ -22,7 +22,10 @@ class ExactFilter(Filter):
     """
 
     def _start(self) -> None:
-        """Set up the joint distribution, which has an axis of length 6 for each user."""
+        """Set up `_joint`, the probability of each combination of the users' states.
+
+        It has an axis of length 6 for each user, and starts as the product of their priors.
+        """
         if self.users > MAX_USERS:
             raise InputError(
                 f"method exact takes at most {MAX_USERS} users, not {self.users:,}, because it "
@@ -30,10 +33,10 @@ class ExactFilter(Filter):
             )
         self._joint = np.ones([1] * self.users)
         for user in range(self.users):
-            self._joint = self._joint * self._along(user, self._belief[:, user])
+            self._joint = self._joint * self._on_axis_of(user, self._belief[:, user])
 
     def _use_model(self, model: Model) -> None:
-        """Take the model, unless it has colds for anyone."""
+        """Switch to this `model`. Refuse one in which anyone can catch a cold."""
         if model.colds == "anyone":
             raise InputError(
                 "method exact allows colds for the susceptible only, since colds for anyone would "
@@ -42,13 +45,14 @@ class ExactFilter(Filter):
         super()._use_model(model)
 
     def _update(self, likelihood: Floats) -> int:
-        """Bayes' rule on the joint distribution, with a (6, users) `likelihood`, user by user.
+        """Apply Bayes' rule to `_joint`, the probability of each combination of the users' states.
 
-        Returns how many users' evidence was impossible, and so left out.
+        `likelihood` is Pr[the user's evidence | state], (6, users), and enters one user at a time.
+        Returns how many users' evidence had probability zero, and was left out.
         """
         impossible = 0
         for user in range(self.users):
-            weighted = self._joint * self._along(user, likelihood[:, user])
+            weighted = self._joint * self._on_axis_of(user, likelihood[:, user])
             evidence = weighted.sum()
             if evidence > 0:
                 self._joint = weighted / evidence
@@ -59,9 +63,14 @@ class ExactFilter(Filter):
         return impossible
 
     def _predict(self, contacts: Ints) -> None:
-        """Carry the joint distribution to tomorrow, given today's `contacts`, (m, 2)."""
+        """Move `_joint`, the probability of each combination of the users' states, on to tomorrow.
+
+        First the pairs who met, `contacts`, (m, 2), pass infections on. Then everyone's state makes
+        its daily transition. In between, the newly infected wait in a seventh state, JUST_INFECTED,
+        so that they end the day in E and go no further.
+        """
         joint = np.pad(self._joint, (0, 1))  # makes room for JUST_INFECTED on each axis
-        epsilon = self._epsilon(contacts)
+        epsilon = self._epsilon(contacts)  # the probability of infection by a non-user
         # Being infected makes nobody infectious today, so users can be infected one by one.
         for user in range(self.users):
             escape = np.moveaxis(self._escape(user, contacts, epsilon), user, 0)
@@ -77,30 +86,34 @@ class ExactFilter(Filter):
         self._belief = self._marginals()
 
     def _escape(self, user: int, contacts: Ints, epsilon: float) -> Floats:
-        """Pr[nobody infects `user` today | the states of their contacts], equation (2).
+        """Pr[nobody infects `user` today], for each combination of their contacts' states.
 
-        `epsilon` is the chance of infection by non-users. The result has an axis for each user,
-        of length 7 for those whom `user` met and 1 for the rest.
+        This is the paper's equation (2). `contacts` are today's pairs, (m, 2), and `epsilon` is the
+        probability of infection by a non-user. The result has an axis for each user. Its length is
+        7 (the six states and JUST_INFECTED) for those whom `user` met, and 1 for the rest.
         """
         betas = np.broadcast_to(self._contact_beta, len(contacts))
         infectious = is_infectious(np.arange(7))
         escape = np.full([1] * self.users, 1 - epsilon)
-        for (a, b), beta in zip(contacts, betas, strict=True):
-            if user in (a, b):
-                other = b if user == a else a
-                escape = escape * self._along(other, 1 - beta * infectious)
+        for (first, second), beta in zip(contacts, betas, strict=True):
+            if user in (first, second):
+                other = second if user == first else first
+                escape = escape * self._on_axis_of(other, 1 - beta * infectious)
         return escape
 
-    def _along(self, user: int, values: Floats) -> Floats:
-        """`values`, one per state, shaped to broadcast along that user's axis of the joint."""
+    def _on_axis_of(self, user: int, values: Floats) -> Floats:
+        """Reshape `values`, one per state, to multiply an array that has an axis for each user.
+
+        For example, for user 1 of three users, shape (6,) becomes (1, 6, 1).
+        """
         shape = [1] * self.users
         shape[user] = len(values)
         return values.reshape(shape)
 
     def _marginals(self) -> Floats:
-        """Each user's own distribution, (6, users): the joint, summed over all the others."""
+        """Each user's own Pr[state], (6, users), from `_joint`, which has an axis for each user."""
         marginals = []
-        remaining = self._joint  # over the users whose turn has not come yet
+        remaining = self._joint  # each round reads off the first axis, and then sums it away
         for _ in range(self.users):
             marginals.append(remaining.reshape(6, -1).sum(axis=1))
             remaining = remaining.sum(axis=0)

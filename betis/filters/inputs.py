@@ -1,4 +1,4 @@
-"""What a filter is given, checked and laid out as its belief is: with shape (6, users)."""
+"""Turn a filter's prior and test results into arrays shaped like its belief, (6, users)."""
 
 import warnings
 
@@ -15,7 +15,7 @@ class ImpossibleReportWarning(UserWarning):
 
 
 def warn_of_impossible(day: int) -> None:
-    """Warn that an observation on that `day` was left out."""
+    """Warn that a report or test on that `day` had probability zero, so the filter skipped it."""
     warnings.warn(
         f"A report or test on day {day} is impossible under the model and was left out. "
         "So will any others be; `left_out` counts them.",
@@ -25,7 +25,11 @@ def warn_of_impossible(day: int) -> None:
 
 
 def first_belief(model: Model, users: int, prior: ArrayLike | None) -> Floats:
-    """The belief on day 0, (6, users), from a `prior`, (6,) or (users, 6), or else the model's."""
+    """Each user's probability of each state on day 0, shape (6, users).
+
+    `prior` is one distribution for all, (6,), or one for each user, (users, 6). If it is None, the
+    model's prior is used.
+    """
     check_type("model", model, Model)
     check_whole("users", users, 1)
     if prior is None:

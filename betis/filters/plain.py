@@ -30,6 +30,10 @@ class PlainFilter(ABC):
     def __init__(
         self, model: Model, users: int, nonuser_contacts: ArrayLike, prior: ArrayLike | None
     ) -> None:
+        """Start on day 0, with the `prior` as each user's Pr[state], or else the model's prior.
+
+        `nonuser_contacts` is f(m), the probability of meeting m = 0, 1, ... non-users on a day.
+        """
         self._belief = first_belief(model, users, prior)
         self._use_model(model)
         self.users = users
@@ -51,19 +55,19 @@ class PlainFilter(ABC):
 
     @property
     def probabilities(self) -> Floats:
-        """The current belief, shape (users, 6). Later steps don't change the array returned."""
+        """Each user's probability of each state, (users, 6). Later steps leave this array alone."""
         view = self._belief.T
         view.flags.writeable = False
         return view
 
     @property
     def risk(self) -> Floats:
-        """Each user's Pr[I] + Pr[I_A], shape (users,): p_j in the paper."""
+        """Each user's probability of being infectious, Pr[I] + Pr[I_A], (users,). Paper's p_j."""
         risk: Floats = self._belief[I] + self._belief[I_A]
         return np.minimum(risk, 1)  # rounding can overshoot
 
     def update(self, reports: Ints) -> None:
-        """Measurement update: take in today's `reports`, shape (users,)."""
+        """Measurement update: revise each user's Pr[state] with today's `reports`, (users,)."""
         likelihood = self._likelihood_of(reports)
         self.left_out += self._update(likelihood)
 
@@ -84,7 +88,7 @@ class PlainFilter(ABC):
         return float(self.risk.sum()) / self.users
 
     def _use_model(self, model: Model) -> None:
-        """Keep the model, and the parts of it that the steps need every day."""
+        """Store the `model`, and its tables of Pr[next state | state] and Pr[report | state]."""
         self._model = model
         self._transitions = model.transitions()
         self._reporting = model.report_likelihood()
@@ -100,36 +104,44 @@ class PlainFilter(ABC):
         return self.model.beta
 
     def _likelihood_of(self, reports: Ints) -> Floats:
-        """Pr[each user's report | each state], shape (6, users). Section 2.2."""
+        """Pr[the user's report | state], shape (6, users), for today's `reports`, (users,)."""
         return self._reporting.take(reports, axis=1)
 
     def _escape_nonusers(self, contacts: Ints) -> float:
-        """The probability that no non-user infects a user today.
+        """The probability that no non-user infects a user today. `contacts` are the users', (m, 2).
 
-        This is equation (9) in closed form::
+        A user meets m non-users with probability f(m), and each is infectious with probability
+        p_inf, the `nonuser_risk`. So the paper's equation (9) has the closed form::
 
             sum over m of f(m) (1 - beta p_inf)^m
         """
         escape_one = 1 - self._nonuser_beta * self.nonuser_risk(contacts)
-        escape_all = sum(f * escape_one**m for m, f in enumerate(self.nonuser_contacts.tolist()))
+        p_meeting = self.nonuser_contacts.tolist()
+        escape_all = sum(p_met * escape_one**met for met, p_met in enumerate(p_meeting))
         return min(float(escape_all), 1)  # rounding can overshoot
 
     def _epsilon(self, contacts: Ints) -> float:
-        """The probability that someone who is not a user infects a user today: epsilon of (9)."""
+        """The probability that a non-user infects a user today: epsilon in equation (9)."""
         return 1 - self._escape_nonusers(contacts)
 
     @abstractmethod
     def _update(self, likelihood: Floats) -> int:
-        """Condition on a (6, users) likelihood, and add the log evidence to `log_likelihood`.
+        """Apply Bayes' rule to `_belief`, with Pr[evidence | state] in `likelihood`, (6, users).
 
-        Return how many users' evidence was impossible.
+        A subclass must also add the log probability of the evidence to `log_likelihood`, and return
+        how many users' evidence had probability zero.
         """
 
     @abstractmethod
     def _predict(self, contacts: Ints) -> None:
-        """Carry the belief to tomorrow, given today's contacts, (m, 2). See `_epsilon`."""
+        """Replace `_belief`, each user's Pr[state], with tomorrow's.
+
+        `contacts` are the pairs of users who met today, (m, 2). A subclass gets the probability of
+        infection by anyone else from `_epsilon`.
+        """
 
     def __repr__(self) -> str:
+        """One line with the day, the number of users, and how many are probably infectious."""
         return (
             f"<{type(self).__name__}: day {self.day}, {self.users:,} users, "
             f"{self.risk.sum():,.1f} expected to be infectious>"

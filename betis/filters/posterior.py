@@ -18,7 +18,9 @@ __all__ = ["Method", "Posterior", "estimate", "filter_class"]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Posterior:
-    """Pr[X_i[k] = c | M[k]]: each day's belief, after that day's measurement update.
+    """Each user's probability of each state on each day, given the observations up to that day.
+
+    The paper writes it as Pr[X_i[k] = c | M[k]].
 
     Attributes:
         probabilities: Of each state, (days, users, 6).
@@ -39,7 +41,9 @@ class Posterior:
         return np.minimum(self.probabilities[:, :, I] + self.probabilities[:, :, I_A], 1)
 
     def population_estimate(self, state: int, population: float) -> Floats:
-        """How many people are in a state, users or not: N / N_u times the users' sum. Section 3.1.
+        """Estimate how many people are in a state, users or not, as in the paper's Section 3.1.
+
+        It is the users' mean probability of that state, times the population.
 
         Args:
             state: A `State`.
@@ -53,7 +57,10 @@ class Posterior:
         return np.asarray(population * in_state.mean(axis=1))
 
     def most_likely(self) -> Ints:
-        """Each user's most likely state, (days, users). Equation (5); ties go to the first."""
+        """Each user's most likely `State` on each day, (days, users). The paper's equation (5).
+
+        Of two equally likely states, the one with the lower number is taken.
+        """
         # A day at a time, because argmax would otherwise copy the whole array.
         return np.array([day.argmax(axis=1) for day in self.probabilities], dtype=np.int8)
 
@@ -67,6 +74,7 @@ class Posterior:
         return pd.DataFrame(columns)
 
     def __repr__(self) -> str:
+        """One line with the filter's name, the numbers of users and days, and the peak."""
         days, users, _ = self.probabilities.shape
         expected = self.risk.sum(axis=1)
         left_out = f", {self.left_out:,} observations left out" if self.left_out else ""
@@ -108,7 +116,8 @@ def estimate(
 
 
 def empty_history(days: int, users: int) -> Floats:
-    """Room for a belief on each day, (days, users, 6). Refused if memory cannot hold it."""
-    check_memory(f"a posterior of {users:,} users, {days:,} days", 8 * 6 * days * users)
-    # In memory each day lies as a filter's belief does, which makes it quicker to copy one in.
+    """An unfilled array for each day's Pr[state], (days, users, 6), if memory can hold it."""
+    bytes_needed = 8 * 6 * days * users  # six floats of 8 bytes for each user and day
+    check_memory(f"a posterior of {users:,} users, {days:,} days", bytes_needed)
+    # Each day is stored as (6, users), like a filter's belief, which makes copying one in quicker.
     return np.empty((days, 6, users)).transpose(0, 2, 1)

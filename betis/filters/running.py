@@ -1,4 +1,4 @@
-"""Start a filter on a set of observations, and hand it a day's, whatever its subclass takes."""
+"""Start a filter, and pass it a day's evidence. This works for a user's own subclass too."""
 
 import inspect
 from functools import lru_cache
@@ -16,7 +16,10 @@ Method = str | type[Filter]
 
 
 def filter_class(method: Method) -> type[Filter]:
-    """The filter that `method` names. A subclass of `Filter` stands for itself."""
+    """The class for a filter's name, such as `BetisFilter` for "betis".
+
+    If `method` is already a subclass of `Filter`, it is returned as it is.
+    """
     if isinstance(method, type) and issubclass(method, Filter):
         return method
     check_choice("method", method, METHODS)
@@ -30,21 +33,30 @@ def start_filter(
     prior: ArrayLike | None = None,
     p_outside: float = 0.0,
 ) -> Filter:
-    """A filter for the users of `seen`, on day 0 and before that day's reports."""
+    """A new filter for the users of `seen`, on day 0 and before that day's reports.
+
+    The arguments are those of `estimate`. If the contacts have weights, a filter whose `predict`
+    cannot take weights is refused.
+    """
     check_type("seen", seen, Observations)
     kind = filter_class(method)
     belief = kind(model, seen.users, seen.nonuser_contacts, prior=prior, p_outside=p_outside)
     if seen.weights is not None:
         if not takes_two_arguments(kind, "predict"):
             raise InputError(f"these contacts have weights, and {kind.__name__}.predict takes none")
-        # Users may meet non-users before they first meet each other.
+        # A contact with a non-user gets the typical weight of the users' contacts. Until users
+        # first meet, there is none, so borrow the weights of the first day on which they do.
         first_weights = next((weights for weights in seen.weights if len(weights)), None)
-        belief._beta.expect(first_weights)
+        belief._beta.restart_typical(first_weights)
     return belief
 
 
 def update_with(belief: Filter, reports: Ints | None, tests: Ints) -> None:
-    """`belief.update(reports, tests)`, also for a subclass whose `update` takes reports only."""
+    """Give the filter `belief` today's evidence, which changes it in place.
+
+    `reports` has shape (users,), or is None, and `tests` has rows of (user, result). A subclass may
+    have an `update` that takes reports only. Its tests then go to the `update` of `Filter`.
+    """
     if takes_two_arguments(type(belief), "update"):
         belief.update(reports, tests)
         return

@@ -20,36 +20,53 @@ class Transmission:
     """
 
     def __init__(self) -> None:
+        """Start with every probability of transmission at 0, until `set_beta` is called."""
         self._beta = 0.0
         self._latest_weights: Floats | None = None  # of the last day that had contacts
-        self._contacts_in_mean = 0
+        self._contacts_averaged = 0
         self.today: float | Floats = 0.0
         self.typical = 0.0
 
-    def use(self, beta: float) -> None:
-        """Go on with this `beta`. If it is a new one, the mean starts again."""
+    def set_beta(self, beta: float) -> None:
+        """Change beta, the probability that a contact of weight 1 passes an infection on.
+
+        `today` and `typical` hold that probability for today's contacts and for an average one.
+        Both were worked out from the old beta, so they are reset if the new one differs.
+        """
         if beta != self._beta:
             self._beta = float(beta)
             self.today = self._beta
-            self.expect(self._latest_weights)
+            self.restart_typical(self._latest_weights)
 
-    def expect(self, weights: Floats | None) -> None:
-        """Take these `weights`, (m,), as typical until a day with contacts shows what is."""
+    def restart_typical(self, weights: Floats | None) -> None:
+        """Restart `typical`, the running mean of the contacts' probability of transmission.
+
+        Its first value is the mean for contacts of these `weights`, (m,), or beta if they are
+        None. That is a stand-in, which the next day with contacts replaces.
+        """
         self._latest_weights = weights
-        self._contacts_in_mean = 0
-        self.typical = float(np.mean(self._chances(weights)))
+        self._contacts_averaged = 0
+        self.typical = float(np.mean(self._beta_for(weights)))
 
-    def weigh(self, weights: Floats | None, contacts: int) -> None:
-        """Take in the number of today's `contacts`, and their `weights`, (m,), if they have any."""
-        self.today = self._chances(weights)
-        if contacts == 0:
+    def record_day(self, weights: Floats | None, contact_count: int) -> None:
+        """Work out how likely each of today's contacts is to pass an infection on.
+
+        The result is kept in `today`. It also enters `typical`, the running mean over the contacts
+        of all days, which the filter uses for contacts with non-users.
+
+        Args:
+            weights: The weight of each of today's contacts, (m,), or None if they have none.
+            contact_count: m, the number of today's contacts.
+        """
+        self.today = self._beta_for(weights)
+        if contact_count == 0:
             return
         self._latest_weights = weights
-        self._contacts_in_mean += contacts
+        self._contacts_averaged += contact_count
         todays_mean = self._beta if weights is None else float(np.mean(self.today))
-        self.typical += (todays_mean - self.typical) * contacts / self._contacts_in_mean
+        self.typical += (todays_mean - self.typical) * contact_count / self._contacts_averaged
 
-    def _chances(self, weights: Floats | None) -> float | Floats:
+    def _beta_for(self, weights: Floats | None) -> float | Floats:
         """The probability of transmission for contacts of these `weights`; beta without any."""
         if weights is None:
             return self._beta

@@ -43,11 +43,13 @@ class Intervention:
         columns = {}
         for state, name in enumerate(STATE_NAMES):
             columns[name] = (self.states == state).sum(axis=1)
-        columns["tests"] = np.bincount(self.tests[:, 0], minlength=len(self.states))
+        sample_days = self.tests[:, 0]
+        columns["tests"] = np.bincount(sample_days, minlength=len(self.states))
         columns["isolated"] = self.isolated
         return pd.DataFrame(columns).rename_axis("day")
 
     def __repr__(self) -> str:
+        """One line with the share ever infected, the tests used and the days spent in isolation."""
         return (
             f"<Intervention: {self.ever_infected:.1%} ever infected, {len(self.tests):,} tests, "
             f"{self.isolated.sum():,} days in isolation>"
@@ -137,11 +139,16 @@ def intervene(
 
 
 def policy_and_method(policy: str | Policy, method: Method) -> tuple[Policy, Method]:
-    """The policy as a function, and the filter that it asks, from the arguments of `intervene`."""
+    """Turn the `policy` and `method` given to `intervene` into a policy function and a filter.
+
+    A function is kept, and a name such as "random" is looked up. A filter's name, such as "pair",
+    gives the policy `highest_risk`. That filter then replaces `method`, if that is the default.
+    """
     if callable(policy):
         return policy, method
     check_choice("policy", policy, NAMED | METHODS)
     if policy not in METHODS:
         return NAMED[policy], method
-    is_default = method == "betis"
-    return highest_risk, policy if is_default else method
+    if method == "betis":
+        return highest_risk, policy
+    return highest_risk, method

@@ -19,6 +19,8 @@ TRACED_DAYS = 7  # how far back contacts are traced
 LONGEST_SPELL = 14  # days of symptoms that are looked at
 DAYS_TO_SHOW = 3  # from an infection until a test would show it
 ONLY_A_COLD = -100  # a priority below that of any other user
+_DAILY_FADING = 0.9  # what is left of a contact's weight after each day
+_AFTER_NEGATIVE = 0.2  # what is left of it once the user has tested negative
 
 
 def nobody(today: Today) -> Floats:
@@ -32,12 +34,15 @@ def at_random(today: Today) -> Floats:
 
 
 def has_symptoms(today: Today) -> Bools:
-    """Whose report `today` is anything but healthy, shape (users,)."""
+    """True for each user whose report of `today` is anything but healthy, shape (users,)."""
     return np.asarray(today.reports != Report.HEALTHY.value)
 
 
 def symptom_tally(today: Today) -> Floats:
-    """Over a user's present spell of symptoms: days reported as COVID-19, less the other days.
+    """Score each user by how often they have put their present symptoms down to COVID-19.
+
+    A spell is a user's unbroken run of days with symptoms, up to today. The tally is its days
+    reported as COVID-19, less its other days. So two of COVID-19 and one other give about 1.
 
     Args:
         today: The app's records.
@@ -62,16 +67,21 @@ def symptom_tally(today: Today) -> Floats:
 
 
 def symptoms_first(today: Today) -> Floats:
-    """Test users with symptoms by their `symptom_tally`, then the others. Shape (users,)."""
+    """Each user's priority for a test, (users,): first those with symptoms `today`, then the rest.
+
+    Those with symptoms are ranked by their `symptom_tally`, and the rest share one priority. Anyone
+    who has tested negative since their symptoms began comes last of all.
+    """
     below_any_spell = -LONGEST_SPELL - 1
     return np.where(has_symptoms(today), symptom_tally(today), below_any_spell)
 
 
 def contact_tracing(today: Today) -> Floats:
-    """Test by the `symptom_tally`, raised for recent contacts with confirmed cases.
+    """Give priority for a test to users with symptoms, and to those who met a confirmed case.
 
-    A contact counts from three days before the case's sample. It counts for less as it ages, and
-    once the user has tested negative late enough for an infection to have shown.
+    The priority is the `symptom_tally`, plus up to 1.5 for such contacts in the last week. A
+    contact counts if it was at most three days before the case's sample, or later. It counts for
+    less as it ages, and for much less if the user tested negative three or more days after it.
 
     Args:
         today: The app's records.
@@ -87,7 +97,7 @@ def contact_tracing(today: Today) -> Floats:
         cases_met = today.contacts_with(cases, days_ago)
         traced = np.flatnonzero(cases_met > 0)
         negative_since = today.negative_on[traced] >= day + DAYS_TO_SHOW
-        weight = np.where(negative_since, 0.2, 1) * 0.9**days_ago
+        weight = np.where(negative_since, _AFTER_NEGATIVE, 1) * _DAILY_FADING**days_ago
         exposure[traced] += cases_met[traced] * weight
 
     # Without symptoms, exposure takes a user from -1.5 up to 0. That is above one day's report of

@@ -28,17 +28,18 @@ class Today:
     """
 
     def __init__(self, belief: Filter) -> None:
+        """Start with no reports, contacts or test results, and with the new filter `belief`."""
         self.past_reports: list[Ints] = []
         self.past_contacts: list[Ints] = []
         self.confirmed_on = np.full(belief.users, NEVER)
         self.negative_on = np.full(belief.users, NEVER)
         self._results: list[Ints] = []  # by the day of the sample: rows of (user, result)
-        self._settled = belief  # it only goes past a day once that day's results are in
+        self._settled = belief  # a filter that leaves a day only once that day's results are in
         self._has_first_reports = False
 
     @property
     def day(self) -> int:
-        """Today, counted from 0."""
+        """The number of the present day, counted from 0."""
         return len(self.past_reports) - 1
 
     @property
@@ -53,13 +54,13 @@ class Today:
 
     @property
     def risk(self) -> Floats:
-        """The filter's Pr[I] + Pr[I_A], shape (users,). It only runs for a policy that asks."""
-        return self._filter_of_today().risk
+        """Each user's probability of being infectious, (users,). The filter runs only if asked."""
+        return self._up_to_date_filter().risk
 
     @property
     def probabilities(self) -> Floats:
-        """The filter's belief, shape (users, 6)."""
-        return self._filter_of_today().probabilities
+        """Each user's probability of each state, given the records so far, shape (users, 6)."""
+        return self._up_to_date_filter().probabilities
 
     def contacts_with(self, marked: Bools, days_ago: int = 1) -> Ints:
         """Count each user's contacts with certain others, on one earlier day.
@@ -78,18 +79,23 @@ class Today:
         return pairs.count_contacts(self.past_contacts[-days_ago], marked)
 
     def _receive(self, results: Ints) -> None:
-        """Record rows of (user, result). They come once for each day's samples, in order."""
+        """Record the test results of one day's samples, as rows of (user, result), 1 for positive.
+
+        It must be called once for each day, in order, since the calls so far tell which day it is.
+        """
         day_of_sample = len(self._results)
         users, result = results.T
         self.confirmed_on[users[result == 1]] = day_of_sample
         self.negative_on[users[result == 0]] = day_of_sample
         self._results.append(results)
 
-    def _filter_of_today(self) -> Filter:
-        """A filter that has seen all the records so far.
+    def _up_to_date_filter(self) -> Filter:
+        """A filter that has seen all the reports, contacts and test results so far.
 
-        A late result is evidence about the day of its sample. So the settled filter waits at the
-        first day whose results have not come, and a copy of it runs on from there without them.
+        A test result may come days late, but is evidence about the day of its sample, and a filter
+        cannot go back. So the stored filter, `_settled`, is only moved on through the days whose
+        results are in. If that leaves it short of today, a copy does the remaining days without
+        results, and the copy is returned.
         """
         settled = self._settled
         if not self._has_first_reports:
@@ -97,16 +103,16 @@ class Today:
             self._has_first_reports = True
         for day in range(settled.day, min(len(self._results), self.day)):
             update_with(settled, None, self._results[day])
-            self._go_past(day, settled)
+            self._step_to_next_day(day, settled)
         if settled.day == self.day:
             return settled
 
         running_ahead = deepcopy(settled)
         for day in range(settled.day, self.day):
-            self._go_past(day, running_ahead)
+            self._step_to_next_day(day, running_ahead)
         return running_ahead
 
-    def _go_past(self, day: int, belief: Filter) -> None:
-        """Step a filter on with the recorded contacts of `day`, and the reports of the next."""
+    def _step_to_next_day(self, day: int, belief: Filter) -> None:
+        """Give the filter `belief` the contacts of `day`, and then the next day's reports."""
         belief.predict(self.past_contacts[day])
         belief.update(self.past_reports[day + 1])

@@ -16,7 +16,10 @@ Bools = NDArray[np.bool_]
 
 
 def as_array(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None) -> NDArray[Any]:
-    """`values` as an array of numbers, none of them NaN, and of that `shape` if one is given."""
+    """`values` as an array of numbers, none of them NaN, and of that `shape` if one is given.
+
+    Anything else raises an `InputError`, whose message calls the values `name`.
+    """
     try:
         array = np.asarray(values)
         if array.dtype == object:
@@ -33,7 +36,10 @@ def as_array(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None)
 
 
 def whole_numbers(name: str, values: ArrayLike) -> Ints:
-    """`values` as signed integers. Fractions are refused, never rounded, and so is a mask."""
+    """`values` as an array of signed integers, so that 2.0 becomes 2.
+
+    Fractions, True and False raise an `InputError`, whose message calls the values `name`.
+    """
     array = as_array(name, values)
     if array.dtype.kind == "i":
         return array
@@ -46,7 +52,11 @@ def whole_numbers(name: str, values: ArrayLike) -> Ints:
 
 
 def as_indices(name: str, values: ArrayLike, limit: int) -> Ints:
-    """`values` as whole numbers from 0 to below `limit`. NumPy would count -1 from the end."""
+    """`values` as an array of whole numbers from 0 to `limit` - 1.
+
+    Anything else raises an `InputError`, whose message calls the values `name`. That includes
+    negative numbers, which NumPy would silently count from the end.
+    """
     array = whole_numbers(name, values)
     if array.size and not 0 <= array.min() <= array.max() < limit:
         stray = array.min() if array.min() < 0 else array.max()
@@ -55,7 +65,10 @@ def as_indices(name: str, values: ArrayLike, limit: int) -> Ints:
 
 
 def as_mask(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None) -> Bools:
-    """`values` as True and False, for which 1 and 0 may stand; of that `shape` if one is given."""
+    """`values` as an array of True and False, and of that `shape` if one is given.
+
+    1 and 0 are accepted too. Anything else raises an `InputError` that calls the values `name`.
+    """
     array = as_array(name, values, shape)
     if array.dtype != bool and not np.isin(array, (0, 1)).all():
         raise InputError(f"{name} must be True or False for each person, not indices or amounts")
@@ -63,7 +76,7 @@ def as_mask(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None) 
 
 
 def as_probabilities(name: str, values: ArrayLike) -> Floats:
-    """`values` as a list of numbers from 0 to 1, shape (n,)."""
+    """`values` as an array (n,) of numbers from 0 to 1, or else an `InputError` about `name`."""
     array = as_array(name, values).astype(float)
     if array.ndim != 1 or not np.all((array >= 0) & (array <= 1 + 1e-9)):
         raise InputError(f"{name} must be a list of probabilities, from 0 to 1")
@@ -71,9 +84,10 @@ def as_probabilities(name: str, values: ArrayLike) -> Floats:
 
 
 def as_distribution(name: str, values: ArrayLike, max_axes: int = 1) -> Floats:
-    """`values` as probabilities that sum to one along the last of at most `max_axes` axes.
+    """`values` as an array of probabilities that sum to 1, or else an `InputError` about `name`.
 
-    Rounding errors in the sum are divided out.
+    With `max_axes=2`, a table with one such distribution in each row is accepted too. A sum that
+    misses 1 only by rounding is rescaled to 1.
     """
     array = np.atleast_1d(as_array(name, values)).astype(float)
     total = array.sum(axis=-1, keepdims=True)

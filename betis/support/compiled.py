@@ -26,16 +26,16 @@ class OptionalCache(FunctionCache):
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function of plain loops to machine code, and keep that code on disk if possible.
+    """A decorator that compiles a function with Numba, and caches the code on disk if it can.
 
-    While the result runs, other threads can run too.
+    The compiled function releases Python's global lock, so other threads can run beside it.
     """
     compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
     with suppress(RuntimeError):  # no folder can be written to, as on some JupyterHubs
-        compiled._cache = OptionalCache(function)  # what Numba's cache=True does with its own
+        compiled._cache = OptionalCache(function)  # as cache=True, but a full disk is no error
     return cast(Function, compiled)
 
 
 def inline(function: Function) -> Function:
-    """Compile a small helper into each kernel that calls it."""
+    """A decorator for a small helper, which Numba copies into each compiled function calling it."""
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))

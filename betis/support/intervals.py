@@ -58,10 +58,10 @@ def binomial_interval(outcomes: pd.Series) -> tuple[float, float]:
     from scipy.special import betaincinv  # the quantiles of a beta distribution; slow to import
 
     known = as_mask("outcomes", pd.Series(outcomes).dropna())
-    true = int(known.sum())
-    false = len(known) - true
-    low = betaincinv(true, false + 1, 0.025) if true else 0
-    high = betaincinv(true + 1, false, 0.975) if false else 1
+    successes = int(known.sum())
+    failures = len(known) - successes
+    low = betaincinv(successes, failures + 1, 0.025) if successes else 0
+    high = betaincinv(successes + 1, failures, 0.975) if failures else 1
     return float(low), float(high)
 
 
@@ -126,7 +126,8 @@ def over_seeds(runs: pd.DataFrame, by: str | list[str], digits: int = 3) -> pd.D
         A table of text, with a column for each measure.
     """
     check_columns("runs", runs, "seed")
-    index_and_columns = runs.iloc[:0].reset_index(allow_duplicates=True)  # `by` may name either
+    # `by` may name a column or a level of the index, so check it against a table that has both.
+    index_and_columns = runs.iloc[:0].reset_index(allow_duplicates=True)
     check_columns("runs", index_and_columns, *np.atleast_1d(by))
     groups = runs.drop(columns="seed").groupby(by, sort=False, observed=True, dropna=False)
     # With `agg(plus_minus, digits=digits)`, pandas before 3.1 would pool all the columns.

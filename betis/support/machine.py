@@ -25,7 +25,10 @@ def available_memory() -> float:
 
 
 def check_memory(what: str, needed: float) -> None:
-    """Refuse to make `what`, given in words, if the machine has fewer bytes than are `needed`."""
+    """Raise an `InputError` if the machine has fewer bytes of memory than are `needed`.
+
+    `what` starts the message, as in "a posterior of 6,000 users, 100 days".
+    """
     memory = available_memory()
     if needed > memory:
         raise InputError(
@@ -43,5 +46,5 @@ def affordable_workers(data_each: float = PROCESS / 2, reserved: float = 4 * PRO
         data_each: The bytes that each worker needs for its data, beside Python itself.
         reserved: The bytes to leave for other processes.
     """
-    fitting = (available_memory() - reserved) // (PROCESS + data_each)
-    return max(1, int(min(joblib.cpu_count(), fitting)))
+    workers_that_fit = (available_memory() - reserved) // (PROCESS + data_each)
+    return max(1, int(min(joblib.cpu_count(), workers_that_fit)))

@@ -13,20 +13,26 @@ from betis.support.checks import InputError, check_type
 
 
 def to_keys(low: Ints, high: Ints) -> Ints:
-    """One integer for each pair (low, high), which sorts as the pairs do: low * 2^32 + high."""
+    """Pack each pair of indices into one number, its key: low * 2^32 + high. All are shape (m,).
+
+    Keys sort in the same order as the pairs, and are quicker to sort and to compare.
+    """
     return np.asarray(low.astype(np.int64) << 32 | high)
 
 
 def from_keys(keys: Ints) -> Ints:
-    """The pairs, (m, 2), that `to_keys` made into these `keys`."""
+    """Unpack `keys`, (m,), each of them low * 2^32 + high, into rows of (low, high), (m, 2)."""
     low = keys >> 32
     high = keys & 0xFFFFFFFF
-    # Each column lies together in memory, because every caller reads whole columns.
+    # The transpose keeps each column together in memory, since callers read whole columns.
     return np.array([low, high], dtype=np.int32).T
 
 
 def as_pairs(contacts: ArrayLike, people: int) -> Ints:
-    """`contacts` as an (m, 2) array of indices below `people`: checked, but not yet cleaned."""
+    """`contacts` as an (m, 2) array of indices below `people`, or else an `InputError`.
+
+    The rows stay as they were given, in any order and with any repeats.
+    """
     pairs = whole_numbers("contacts", contacts)
     if pairs.size == 0:
         return np.empty((0, 2), dtype=np.int32)
@@ -39,30 +45,35 @@ def as_pairs(contacts: ArrayLike, people: int) -> Ints:
 
 
 def clean(contacts: ArrayLike, people: int) -> Ints:
-    """Any pairs among that many `people`: sorted, lower index first, each once, none with self."""
+    """One day's `contacts` among that many `people`, in a standard form, shape (m, 2).
+
+    Each pair comes once, with the lower index first, and the rows are sorted. Contacts with oneself
+    are dropped. So [(3, 1), (0, 2), (1, 3), (2, 2)] gives [(0, 2), (1, 3)].
+    """
     pairs = as_pairs(contacts, people)
-    a, b = pairs.T
-    keys = to_keys(a, b)
-    already_clean = (a < b).all() and (keys[:-1] < keys[1:]).all()
+    first, second = pairs.T
+    keys = to_keys(first, second)
+    already_clean = (first < second).all() and (keys[:-1] < keys[1:]).all()
     if already_clean:
-        return pairs.astype(np.int32)  # a copy, which the caller cannot change
-    keys = to_keys(np.minimum(a, b), np.maximum(a, b))
-    keys = np.sort(keys[a != b])
+        return pairs.astype(np.int32)  # a copy, so later changes to `contacts` don't reach it
+    keys = to_keys(np.minimum(first, second), np.maximum(first, second))
+    keys = np.sort(keys[first != second])
     differs_from_previous = np.diff(keys, prepend=-1) > 0
     return from_keys(keys[differs_from_previous])
 
 
 def clean_weighted(contacts: ArrayLike, weights: ArrayLike, people: int) -> tuple[Ints, Floats]:
-    """Any pairs among that many `people`, with a weight each, as clean pairs and their weights.
+    """One day's `contacts` among that many `people` in a standard form, (m, 2), and their weights.
 
-    The weights of a repeated pair add up, and a weight of 0 means no contact.
+    Each pair comes once, with the lower index first, and the rows are sorted. The `weights` of a
+    repeated pair add up. Contacts with oneself, and those of weight 0, are dropped.
     """
-    a, b = as_pairs(contacts, people).T
-    weights = as_array("a day's weights", weights, a.shape).astype(float)
+    first, second = as_pairs(contacts, people).T
+    weights = as_array("a day's weights", weights, first.shape).astype(float)
     if not np.all((weights >= 0) & (weights < np.inf)):
         raise InputError("weights must be finite, and not negative")
-    keys = to_keys(np.minimum(a, b), np.maximum(a, b))
-    is_contact = (a != b) & (weights > 0)
+    keys = to_keys(np.minimum(first, second), np.maximum(first, second))
+    is_contact = (first != second) & (weights > 0)
     distinct_keys, pair_of_row = np.unique(keys[is_contact], return_inverse=True)
     total_weights = np.bincount(pair_of_row, weights[is_contact], minlength=len(distinct_keys))
     return from_keys(distinct_keys), total_weights.astype(float)
@@ -71,7 +82,11 @@ def clean_weighted(contacts: ArrayLike, weights: ArrayLike, people: int) -> tupl
 def clean_days(
     contacts: Iterable[ArrayLike], weights: Iterable[ArrayLike] | None, people: int
 ) -> tuple[list[Ints], list[Floats] | None]:
-    """Each day's `contacts` among that many `people` as clean pairs, and their `weights` if any."""
+    """Check each day's `contacts` among that many `people`, sort them, and merge repeated pairs.
+
+    Returns a list of each day's pairs, (m, 2), and a list of their weights, (m,). The second is
+    None if `weights` is.
+    """
     check_type("contacts", contacts, Iterable)
     if weights is None:
         return [clean(day, people) for day in contacts], None
@@ -101,11 +116,14 @@ def without(pairs: Ints, absent: Bools) -> Ints:
 
 
 def count_contacts(pairs: Ints, marked: Bools) -> Ints:
-    """How many of those `marked`, (people,), each person meets in `pairs`. Shape (people,)."""
-    a, b = pairs.T
-    a_who_met_one = a.compress(marked.take(b))
-    b_who_met_one = b.compress(marked.take(a))
-    return np.bincount(np.concatenate([a_who_met_one, b_who_met_one]), minlength=len(marked))
+    """For each person, how many of those whom they meet in `pairs`, (m, 2), are `marked`.
+
+    `marked` and the result have shape (people,).
+    """
+    first, second = pairs.T
+    first_met_marked = first.compress(marked.take(second))  # first[marked[second]], but quicker
+    second_met_marked = second.compress(marked.take(first))
+    return np.bincount(np.concatenate([first_met_marked, second_met_marked]), minlength=len(marked))
 
 
 def total_over_contacts(pairs: Ints, values: Floats | Bools, weights: Floats | None) -> Floats:
@@ -113,35 +131,46 @@ def total_over_contacts(pairs: Ints, values: Floats | Bools, weights: Floats | N
 
     `values` and the result have shape (people,). With `weights`, (m,), the sum is weighted.
     """
-    a, b = pairs.T.astype(np.intp)
+    first, second = pairs.T.astype(np.intp)
     weight = 1.0 if weights is None else weights
-    total_for_a = np.bincount(a, weight * values[b], minlength=len(values))
-    total_for_b = np.bincount(b, weight * values[a], minlength=len(values))
-    return (total_for_a + total_for_b).astype(float, copy=False)
+    total_as_first = np.bincount(first, weight * values[second], minlength=len(values))
+    total_as_second = np.bincount(second, weight * values[first], minlength=len(values))
+    return (total_as_first + total_as_second).astype(float, copy=False)
 
 
 def among_users(pairs: Ints, users: int) -> Ints:
-    """The clean `pairs` that the app sees: those within the first `users` people."""
-    return select(pairs, pairs[:, 1] < users)  # the second index is the higher one
+    """The `pairs`, (m, 2), in which both people use the app: their indices are below `users`.
+
+    Each pair must have its higher index second, since only that one is checked.
+    """
+    return select(pairs, pairs[:, 1] < users)
 
 
 def weights_among_users(pairs: Ints, weights: Floats, users: int) -> Floats:
-    """Of the `weights` of clean `pairs`, those that belong to `among_users(pairs, users)`."""
+    """The `weights`, (m,), of those `pairs`, (m, 2), in which both indices are below `users`.
+
+    Each pair must have its higher index second, since only that one is checked.
+    """
     return weights[pairs[:, 1] < users]
 
 
 def nonuser_distribution(days: list[Ints], users: int) -> Floats:
-    """f(m) of Section 2: the share of users and days with m = 0, 1, ... contacts with non-users.
+    """How often a user meets 0, 1, 2, ... non-users on a day: f(m) in the paper's Section 2.
 
-    `days` holds each day's clean pairs, and the users are the first `users` people.
+    For example, [0.75, 0.25] means that users meet no non-user on three days in four, and one on
+    the fourth.
+
+    Args:
+        days: For each day, the pairs who met, in two columns with the lower index first.
+        users: The number of users. People with a lower index are users, and the rest non-users.
     """
-    user_days = np.zeros(1)  # entry m counts those with m such contacts
+    user_days = np.zeros(1)  # entry m: how many times a user met m non-users on a day
     for pairs in days:
         low, high = pairs.T
         user_meets_nonuser = (low < users) & (high >= users)
         nonusers_met = np.bincount(low.compress(user_meets_nonuser), minlength=users)
-        today = np.bincount(nonusers_met)
-        if len(today) > len(user_days):
-            user_days = np.pad(user_days, (0, len(today) - len(user_days)))
-        user_days[: len(today)] += today
+        todays_counts = np.bincount(nonusers_met)  # entry m: how many users met m non-users
+        if len(todays_counts) > len(user_days):
+            user_days = np.pad(user_days, (0, len(todays_counts) - len(user_days)))
+        user_days[: len(todays_counts)] += todays_counts
     return np.asarray(user_days / user_days.sum())

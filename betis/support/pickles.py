@@ -4,18 +4,18 @@ from typing import Any
 
 from betis.support.checks import InputError
 
-LAYOUT = 3  # raise it when the private attributes of a filter or a simulation change
+LAYOUT = 4  # raise it when the private attributes of a filter or a simulation change
 
 
 class SameReleaseOnly:
     """A base class that refuses the pickle of an older release, which would fail obscurely."""
 
     def __getstate__(self) -> dict[str, Any]:
-        """What pickle stores: the attributes, and a mark of their layout."""
+        """What pickle stores: the attributes, and LAYOUT, the version number of their format."""
         return {**self.__dict__, "_layout": LAYOUT}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Take over the attributes that pickle has read, if they bear today's mark."""
+        """Restore the attributes from a pickle, unless their format's version is not LAYOUT."""
         if state.get("_layout") != LAYOUT:
             raise InputError(
                 f"this {type(self).__name__} was pickled while it ran, by another release of "

@@ -13,7 +13,7 @@ from betis.support.checks import check_whole
 
 
 class Stream(IntEnum):
-    """The sources of chance."""
+    """The parts of a run that draw random numbers. Each gets its own, from `generator`."""
 
     MOVEMENT = 0
     DISEASE = 1
@@ -27,7 +27,10 @@ class Stream(IntEnum):
 
 
 def generator(seed: int, stream: Stream, day: int = 0) -> np.random.Generator:
-    """The random numbers for one source of chance. The same arguments give the same numbers."""
+    """A random number generator for one part of a run, its `stream`, on one `day`.
+
+    The same three arguments always give the same numbers, and others give independent ones.
+    """
     check_whole("seed", seed)
     check_whole("day", day)
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stream, day)))
@@ -47,7 +50,8 @@ def draw(table: Floats, rows: Ints, rng: np.random.Generator) -> Ints:
     luck = rng.random(len(rows))
     rows = rows.astype(np.intp)
     cumulative = table.cumsum(axis=1)
-    # The outcome is the number of cumulative probabilities that the luck has reached.
+    # The outcome is how many of the row's cumulative probabilities are at or below `luck`. With
+    # 0.2, 0.7 and 1, a luck of 0.5 gives outcome 1.
     outcomes = np.zeros(len(rows), dtype=np.int8)
     for column in range(table.shape[1] - 1):
         outcomes += luck >= cumulative[:, column].take(rows)

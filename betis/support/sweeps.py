@@ -52,7 +52,11 @@ def sweep(
 
 
 def count_workers(workers: int | None) -> int | None:
-    """How many `workers` to ask joblib for. On this machine, -1 is cut to what memory holds."""
+    """Check `workers`, and return the number of processes to ask joblib for.
+
+    -1 means one per core. On this machine, it becomes as many of those as fit in memory. On a
+    cluster it stays -1.
+    """
     if workers is not None and (not isinstance(workers, Integral) or workers == 0):
         raise InputError(f"workers must be a whole number above 0, or -1 for all, not {workers!r}")
     backend, _ = get_active_backend()
@@ -71,7 +75,10 @@ def combinations_of(grid: Mapping[str, Iterable[Any]]) -> list[Row]:
 
 
 def rows_from(function: Callable[..., Row | Iterable[Row]], arguments: Row) -> list[Row]:
-    """Call `function`, and return the dict or dicts that it gives, each with the `arguments`."""
+    """Call `function(**arguments)`, and return its result as a list of rows for a table.
+
+    The function gives a dict, or several. Each becomes a row, with the `arguments` added to it.
+    """
     result = function(**arguments)
     gives_several = isinstance(result, Iterable) and not isinstance(result, Mapping)
     rows: list[Any] = list(result) if gives_several else [result]

@@ -11,7 +11,10 @@ from betis.support.streams import Stream, generator
 
 
 def first_colds(model: Model, states: Ints) -> Bools | None:
-    """Who has a cold on the first day: those whose state is S_FA. None in the paper's model."""
+    """Who has a cold on the first day, shape (people,): those whose entry in `states` is S_FA.
+
+    It is None in the paper's model, where only the susceptible have colds and S_FA says it all.
+    """
     if model.colds == "susceptible":
         return None
     return np.asarray(states == S_FA)
@@ -20,10 +23,11 @@ def first_colds(model: Model, states: Ints) -> Bools | None:
 def next_colds(
     model: Model, had_cold: Bools | None, states: Ints, seed: int, day: int
 ) -> Bools | None:
-    """Who has a cold on `day`, from who had one the day before. None in the paper's model.
+    """Draw who has a cold on `day`, (people,), given who `had_cold` the day before.
 
-    The susceptible have theirs in that day's `states`, so a seed gives one outbreak with either
-    model.
+    A susceptible person has one if their entry in that day's `states` is S_FA. Only the others'
+    colds are drawn here, so a seed gives the same outbreak whoever can catch colds. The result is
+    None in the paper's model, where only the susceptible can.
     """
     if model.colds == "susceptible" or had_cold is None:
         return first_colds(model, states)
@@ -34,7 +38,10 @@ def next_colds(
 
 
 def as_it_feels(states: Ints, colds: Bools | None) -> Ints:
-    """The states by which people report: a cold feels like S_FA, except to someone in I."""
+    """The `states` from which reports are drawn, with S_FA for everyone marked in `colds`.
+
+    Someone in I stays in I, since COVID-19's symptoms hide a cold. The arrays have the same shape.
+    """
     if colds is None:
         return states
     return np.where(colds & (states != I), S_FA, states)

@@ -18,23 +18,26 @@ class NeighbourSearch:
     """Finds the pairs of people who are near each other, starting from its last answer."""
 
     def __init__(self) -> None:
+        """Start with no earlier positions or pairs, so that the first search covers everyone."""
         self._positions: Floats | None = None
         self._pairs: Ints = np.empty((0, 2), dtype=np.int32)
 
     def pairs_within(self, positions: Floats, distance: float) -> Ints:
         """The sorted pairs, (m, 2), whose `positions`, (people, 2), are at most `distance` apart.
 
-        The `distance` must be the same in every call, and the result must not be changed.
+        Only those who moved since the last call are searched again, and the other pairs are reused.
+        So `distance` must be the same in every call, and the caller must not change the result.
         """
         if self._positions is None:
             moved = np.ones(len(positions), dtype=bool)
         else:
             changed = positions != self._positions
             moved = changed[:, 0] | changed[:, 1]
-        lasting = pairs.to_keys(*pairs.without(self._pairs, moved).T)
-        new = np.sort(contacts_of_movers(positions, moved, float(distance)))
+        unmoved_pairs = pairs.without(self._pairs, moved)
+        old_keys = pairs.to_keys(*unmoved_pairs.T)
+        new_keys = np.sort(contacts_of_movers(positions, moved, float(distance)))
         # The stable sort notices two sorted runs, and only merges them.
-        keys = np.sort(np.concatenate([lasting, new]), kind="stable")
+        keys = np.sort(np.concatenate([old_keys, new_keys]), kind="stable")
         self._positions = positions.copy()
         self._pairs = pairs.from_keys(keys)
         return self._pairs
@@ -61,10 +64,11 @@ def fill_grid(positions: Floats, side: int) -> tuple[Ints, Ints]:
 def contacts_of_movers(positions: Floats, moved: Bools, distance: float) -> Ints:
     """The pairs at most `distance` apart of which at least one person has moved.
 
-    `positions` has shape (people, 2), and `moved` (people,). Each pair comes as one number, in the
-    form of `pairs.to_keys`.
+    `positions` has shape (people, 2), and `moved` (people,). People are sorted into a grid, and
+    each mover is compared with those in the nine cells around them. A pair is returned as one
+    number, lower index * 2^32 + higher index.
     """
-    narrowest_useful = (2 * len(positions)) ** -0.5  # or most cells would be empty
+    narrowest_useful = (2 * len(positions)) ** -0.5  # two cells a person; more would be empty
     cell_width = max(distance * 1.000001, narrowest_useful)  # with a margin for rounding
     side = max(1, int(1 / cell_width))
     first, following = fill_grid(positions, side)
@@ -73,6 +77,7 @@ def contacts_of_movers(positions: Floats, moved: Bools, distance: float) -> Ints
     for i in np.flatnonzero(moved):
         x = positions[i, 0]
         y = positions[i, 1]
+        # The grid has an empty border, so the mover's own cell is the middle one of these nine.
         for row in range(int(x * side), int(x * side) + 3):
             for column in range(int(y * side), int(y * side) + 3):
                 j = first[row, column]

@@ -109,7 +109,8 @@ class Outbreak:
             model: One with other p_fa and p_tp, for other reports of the same outbreak.
 
         Returns:
-            The users' reports, their contacts with each other, and f(m) over all users and days.
+            The users' reports, their contacts with each other, and how often a user meets 0, 1,
+            2, ... non-users on a day.
         """
         model = model or self.model
         check_type("model", model, Model)
@@ -154,7 +155,8 @@ class Outbreak:
         window = self.states[first : last + 1]
         today = window[:-1]
         tomorrow = window[1:]
-        infections = np.sum((today < E) & (tomorrow == E))
+        is_susceptible = today < E
+        infections = np.sum(is_susceptible & (tomorrow == E))
         cases = is_infectious(today).sum() * self.model.delta
         return float(infections / cases) if cases else np.nan
 
@@ -183,7 +185,11 @@ class Outbreak:
         return [pairs.weights_among_users(contacts, weights, users) for contacts, weights in days]
 
     def _days_before_depletion(self) -> tuple[int, int]:
-        """The first and last day for the reproduction number: the usual ones, or earlier ones."""
+        """The first and last day on which to measure the reproduction number.
+
+        They are FIRST_DAY and LAST_DAY, unless the share DEPLETED of the people has been infected
+        sooner. That day is then the last. If it is no later than FIRST_DAY, day 0 is the first.
+        """
         share_infected = np.mean(self.states[:LAST_DAY] >= E, axis=1)
         depleted_days = np.flatnonzero(share_infected >= DEPLETED)
         if len(depleted_days) == 0:
@@ -193,6 +199,7 @@ class Outbreak:
         return first, last
 
     def __repr__(self) -> str:
+        """One line with the population, the days, the peak, and the share ever infected."""
         symptomatic = self.count(I)
         return (
             f"<Outbreak: {len(self.ids):,} people, {len(self.states)} days, "

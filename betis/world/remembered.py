@@ -16,7 +16,10 @@ PAIRS_PER_ARRAY = 100  # an array takes about as much memory as this many pairs,
 
 @lru_cache(maxsize=2)
 def remembered_days(town: Town, seed: int) -> dict[int, Ints]:
-    """The contacts found so far for this town and seed, by day. Callers add to the result."""
+    """The cache of this town's contacts with this seed: a dict from a day to its pairs, (m, 2).
+
+    It starts empty. `lru_cache` returns the same dict each time, so what a caller adds is kept.
+    """
     return {}
 
 
@@ -28,20 +31,26 @@ class TownContacts:
     """
 
     def __init__(self, town: Town, seed: int) -> None:
+        """Start before day 0. The `seed` decides where the people of the `town` move."""
         self._movement = Movement(town, seed)
         self._seed = seed
         self._day = 0
         self.ids = pd.RangeIndex(town.population)
 
     def next_day(self) -> tuple[Ints, None]:
-        """One more day's contacts, (m, 2), and their weights, of which a town has none."""
+        """Go on by a day, and return its pairs in contact, (m, 2), and None for their weights.
+
+        The pairs come from a cache if an earlier run had the same town and seed. Otherwise they are
+        worked out from where people stand, and cached as long as that takes little memory.
+        """
         remembered = remembered_days(self._movement.town, self._seed)
         contacts = remembered.get(self._day)
         if contacts is None:
             while self._movement.day < self._day:
                 self._movement.move()
             contacts = self._movement.contacts()
-        if (self._day + 1) * (len(contacts) + PAIRS_PER_ARRAY) < MAX_PAIRS:
+        rough_cache_size = (self._day + 1) * (len(contacts) + PAIRS_PER_ARRAY)
+        if rough_cache_size < MAX_PAIRS:
             remembered[self._day] = contacts
         self._day += 1
         return contacts.copy(order="K"), None  # a copy, which the caller may change

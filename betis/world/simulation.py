@@ -53,6 +53,7 @@ class Simulation(SameReleaseOnly):
         contacts: Recording | None = None,
         weights: Iterable[ArrayLike] | None = None,
     ) -> None:
+        """Draw day 0's states and contacts. The class's docstring describes the arguments."""
         check_type("model", model, Model)
         check_one_network(town, contacts, weights)
         self._network: TownContacts | Replay
@@ -73,12 +74,12 @@ class Simulation(SameReleaseOnly):
         self.colds = first_colds(model, self.states)
 
     def step(self, isolated: ArrayLike | None = None) -> None:
-        """Go to the next day.
+        """Go to the next day: today's contacts pass infections on, and the other states move on.
 
         Args:
             isolated: Beyond the paper: True for those who met nobody today, (population,).
         """
-        susceptible = self.states <= S_FA
+        susceptible = self.states <= S_FA  # S or S_FA
         infectious = is_infectious(self.states)
         if isolated is not None:
             present = ~as_mask("isolated", isolated, self.states.shape)
@@ -100,31 +101,35 @@ class Simulation(SameReleaseOnly):
     def reports(self, users: int) -> Ints:
         """Today's `Report` of each of the first `users` people, shape (users,)."""
         felt = as_it_feels(self.states, self.colds)
-        return draw_reports(self.model, felt[: self._checked(users)], self.seed, self.day)
+        return draw_reports(self.model, felt[: self._as_user_count(users)], self.seed, self.day)
 
     def user_contacts(self, users: int) -> Ints:
         """Today's contacts among the first `users` people, shape (m, 2)."""
-        return pairs.among_users(self.contacts, self._checked(users))
+        return pairs.among_users(self.contacts, self._as_user_count(users))
 
     def user_weights(self, users: int) -> Floats | None:
         """The weights of `user_contacts(users)`, shape (m,), or None if they have none."""
-        users = self._checked(users)
+        users = self._as_user_count(users)
         if self.weights is None:
             return None
         return pairs.weights_among_users(self.contacts, self.weights, users)
 
     def nonuser_contacts(self, users: int) -> Floats:
-        """f(m): the share of the first `users` people who meet m = 0, 1, ... others today."""
-        return pairs.nonuser_distribution([self.contacts], self._checked(users))
+        """The share of users who meet 0, 1, 2, ... non-users today, which the paper calls f(m).
+
+        The users are the first `users` people.
+        """
+        return pairs.nonuser_distribution([self.contacts], self._as_user_count(users))
 
     def test(self, people: ArrayLike) -> Bools:
         """Whether today's test of each of `people`, given by their indices, is positive."""
         people = as_indices("people", people, len(self.states))
-        p_positive = self.model.test_likelihood()[self.states[people], 1]
+        _, p_positive_by_state = self.model.test_likelihood().T
+        p_positive = p_positive_by_state[self.states[people]]
         luck = generator(self.seed, Stream.TESTS, self.day).random(len(self.states))
         return np.asarray(luck[people] < p_positive)
 
-    def _checked(self, users: float) -> int:
+    def _as_user_count(self, users: float) -> int:
         """`users` as a whole number from 1 to the population, or else an `InputError`."""
         if isinstance(users, float) and users <= 1:
             raise InputError(f"users must be a number of people, not a share such as {users}")
@@ -136,6 +141,7 @@ class Simulation(SameReleaseOnly):
         return deepcopy(self)
 
     def __repr__(self) -> str:
+        """One line with the day, the population, and how many people are infectious."""
         infectious = is_infectious(self.states).sum()
         return f"<Simulation: day {self.day}, {len(self.ids):,} people, {infectious:,} infectious>"
 
@@ -147,8 +153,12 @@ def draw_first_states(model: Model, population: int, rng: np.random.Generator) -
 
 
 def draw_reports(model: Model, states: Ints, seed: int, day: int) -> Ints:
-    """What people in `states`, shape (users,), report on that day. Section 2.2."""
-    p_report = model.report_likelihood()[:, : Report.MISSING]  # in a simulation, all report
+    """Draw the `Report` of each person in `states`, (users,), as in the paper's Section 2.2.
+
+    The same `seed` and `day` give the same random numbers.
+    """
+    # Leave out the last column, for a missing report: in a simulation, everyone reports.
+    p_report = model.report_likelihood()[:, : Report.MISSING]
     return draw(p_report, states, generator(seed, Stream.REPORTS, day))
 
 
@@ -159,7 +169,10 @@ def count_users(population: int, adoption: float) -> int:
 
 
 def check_one_network(town: object, contacts: object, weights: object) -> None:
-    """Refuse anything but a town, recorded contacts with or without weights, or neither."""
+    """Check that a simulation is given at most one source of contacts: a `town` or `contacts`.
+
+    None means not given. `weights` are allowed only together with `contacts`.
+    """
     if not isinstance(town, Town | None):
         raise InputError("town must be a Town; pass recorded contacts as contacts=...")
     if contacts is not None and town is not None:

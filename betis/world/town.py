@@ -26,6 +26,7 @@ class Town:
     p_move: float = 0.1
 
     def __post_init__(self) -> None:
+        """Refuse a population, a distance or a probability that is out of range."""
         check_whole("population", self.population, 1)
         check_number("d_inf", self.d_inf)
         check_probability("p_move", self.p_move)
@@ -33,9 +34,9 @@ class Town:
     @property
     def contacts_per_person(self) -> float:
         """How many contacts a person has on an average day."""
-        d = min(self.d_inf, 1)
+        radius = min(self.d_inf, 1)
         # The area of a circle, less what sticks out over the edges of the square on average.
-        p_within_reach = pi * d**2 - 8 / 3 * d**3 + d**4 / 2
+        p_within_reach = pi * radius**2 - 8 / 3 * radius**3 + radius**4 / 2
         return (self.population - 1) * p_within_reach
 
     def resized(self, population: int) -> "Town":
@@ -54,6 +55,7 @@ class Movement:
     """
 
     def __init__(self, town: Town, seed: int) -> None:
+        """Put each person of the `town` at a random place for day 0. The `seed` decides where."""
         from betis.world.neighbours import NeighbourSearch  # loads Numba, which is slow
 
         check_fits(town)
@@ -70,12 +72,12 @@ class Movement:
         self.day += 1
 
     def contacts(self) -> Ints:
-        """Equation (1): the pairs of people who stand within d_inf of each other, shape (m, 2)."""
+        """The pairs of people, (m, 2), within the distance d_inf of each other. Equation (1)."""
         return self._search.pairs_within(self.positions, self.town.d_inf)
 
 
 def check_fits(town: Town, days_kept: int = 0, bytes_per_person: float = 1) -> None:
-    """Refuse a town that memory cannot hold.
+    """Raise an `InputError` if simulating a town would take more memory than the machine has.
 
     Args:
         town: The town.
@@ -84,6 +86,8 @@ def check_fits(town: Town, days_kept: int = 0, bytes_per_person: float = 1) -> N
     """
     check_type("town", town, Town)
     contacts = town.population * town.contacts_per_person / 2
+    # Today's working arrays take roughly 100 bytes a person and 60 a contact. A contact that is
+    # kept takes 8, for two 32-bit indices.
     bytes_for_today = 100 * town.population + 60 * contacts
     bytes_for_history = days_kept * (bytes_per_person * town.population + 8 * contacts)
     what = f"population {town.population:,} with d_inf {town.d_inf:g}"

@@ -7,9 +7,16 @@ from betis.filters.pair.table import PairTable
 from betis.model import SUSCEPTIBLE, E
 from betis.support.arrays import Floats, Ints
 
+# Bounds on the correction of equation (9), so that a wrong model cannot infect everyone in a day.
+MIN_SCALE = 0.25
+MAX_SCALE = 4
+MAX_SCALED_EPSILON = 0.5
+
 
 def time_update(belief: Floats, escape: Floats, transitions: Floats) -> Floats:
-    """Tomorrow's belief, equation (13), where S and S_FA differ in their chance of escape.
+    """Each user's Pr[state] tomorrow, shape (6, users). The paper's equation (13).
+
+    Unlike in BETIS, the chance of escaping infection can differ between the states S and S_FA.
 
     Args:
         belief: Today's Pr[state], (6, users).
@@ -32,35 +39,49 @@ class PairFilter(Filter):
     """
 
     def _start(self) -> None:
-        """Begin without any pairs, and with nothing learnt about the non-users."""
+        """Begin with an empty table of pairs who met, and with nothing learnt about non-users."""
         self._pairs = PairTable()
         self._nonusers = NonUsers()
 
     def _update(self, likelihood: Floats) -> int:
-        """Take in a (6, users) `likelihood`: first each user's own, then that of their contacts.
+        """Revise each user's Pr[state] with their own evidence, and then with their contacts'.
 
-        Returns how many users' evidence was impossible.
+        The evidence may show more infectious users than were predicted, or fewer. Contacts among
+        users are known and those with non-users are not, so the difference is put down to
+        non-users. `nonuser_scale` uses it to correct their part in later predictions.
+
+        Args:
+            likelihood: Pr[the user's evidence | state], (6, users).
+
+        Returns:
+            How many observations had probability zero, and were left out.
         """
-        expected_cases = self.risk.sum()
+        predicted_cases = self.risk.sum()
         self._belief, log_evidence, impossible = measurement_update(self._belief, likelihood)
         log_dependence, conflicts = self._pairs.share_evidence(self._belief)
         self.log_likelihood += log_evidence + log_dependence
-        if self.day > 0:  # the first day's surprise is about the prior
-            self._nonusers.found += self.risk.sum() - expected_cases
+        if self.day > 0:  # on day 0, a difference only shows that the prior was off
+            self._nonusers.corrected_infections += self.risk.sum() - predicted_cases
         return impossible + conflicts
 
     def _predict(self, contacts: Ints) -> None:
-        """Carry the users' beliefs and the pairs' tables to tomorrow, given `contacts`, (m, 2)."""
+        """Move each user's Pr[state], and each pair's table of joint states, on to tomorrow.
+
+        A user can be infected by the users whom they met, in `contacts`, (m, 2), or by a non-user.
+        The paper's probability of the latter, epsilon, is corrected by the factor `nonuser_scale`.
+        The infections expected with and without that factor are added to two running totals, whose
+        ratio is the next day's factor.
+        """
         share_lasting = self._pairs.meet(contacts, self._contact_beta, self._belief)
         escape_users, transmissions = self._pairs.escape(self.users)
         self._nonusers.learn_from(contacts, share_lasting, transmissions)
 
         epsilon = self._epsilon(contacts)
-        # Scaling up stops at one half, so that a wrong model cannot infect everyone in a day.
-        scaled_epsilon = min(epsilon * self.nonuser_scale(), max(epsilon, 0.5))
+        highest_allowed = max(epsilon, MAX_SCALED_EPSILON)
+        scaled_epsilon = min(epsilon * self.nonuser_scale(), highest_allowed)
         susceptible_users = self._belief[SUSCEPTIBLE].sum()
-        self._nonusers.predicted += susceptible_users * epsilon
-        self._nonusers.found += susceptible_users * scaled_epsilon
+        self._nonusers.predicted_infections += susceptible_users * epsilon
+        self._nonusers.corrected_infections += susceptible_users * scaled_epsilon
 
         escape = escape_users * (1 - scaled_epsilon)
         p_both_infected = scaled_epsilon * self.shared_source(contacts)
@@ -68,31 +89,36 @@ class PairFilter(Filter):
         self._belief = time_update(self._belief, escape.T, self._transitions)
 
     def nonuser_risk(self, contacts: Ints) -> float:
-        """Pr[a contact is infectious | one is susceptible], as today's pairs of users show it.
+        """The probability that a non-user whom a susceptible user meets is infectious.
 
-        Each contact counts by its chance of passing an infection on. One imaginary contact with
-        the users' mean risk keeps the result defined on a day without contacts.
+        Non-users cannot be seen, so it is measured on today's contacts among users. It is the
+        infections that they are expected to pass on, over those that they would pass on if everyone
+        whom a susceptible user met were infectious. One imaginary contact with the users' mean risk
+        is added to both, which keeps the result defined on a day without contacts.
 
         Args:
             contacts: Today's contacts among users, (m, 2).
 
         Returns:
-            What takes the place of p_inf in equation (9).
+            The probability, which takes the place of p_inf in the paper's equation (9).
         """
         p_susceptible = self._belief[SUSCEPTIBLE].sum(axis=0).take(contacts.T)  # (2, m)
-        imaginary_beta = max(self._nonuser_beta, 1e-300)
+        imaginary_beta = max(self._nonuser_beta, 1e-300)  # avoids 0 / 0 if beta is 0
         transmissions = self._nonusers.transmissions + imaginary_beta * self.risk.mean()
         if_all_were_infectious = (p_susceptible * self._contact_beta).sum() + imaginary_beta
         return min(float(transmissions / if_all_were_infectious), 1)
 
     def shared_source(self, contacts: Ints) -> float:
-        """Pr[a non-user who infects one of a pair infects the other too].
+        """The probability that a non-user who infects one user of a pair infects the other too.
 
-        The non-user must be a contact of both, which is as likely as that two contacts of a user
-        have met. They then get a try each day, until they are removed or have gone.
+        The non-user must meet the other user as well. The chance of that is the clustering, which
+        is how often two contacts of one user have met each other. The non-user then has a chance
+        beta each day, until they are removed or the contact ends. Those days add up to::
+
+            clustering * beta / (1 - Pr[another try tomorrow])
 
         Args:
-            contacts: Today's contacts among users, (m, 2), which have been counted in already.
+            contacts: Today's contacts among users, (m, 2). Only an overriding method needs them.
 
         Returns:
             The probability, the same for all pairs.
@@ -102,13 +128,14 @@ class PairFilter(Filter):
         return self._nonusers.clustering * beta / max(1 - p_another_try, 1e-12)
 
     def nonuser_scale(self) -> float:
-        """Infections by non-users as the reports so far bear them out, over those (9) predicted.
+        """The factor that corrects the paper's probability of infection by a non-user.
 
-        Non-users cannot be seen, so (9) is the part of the model to doubt when reports keep
-        showing fewer or more cases than expected.
+        That probability, equation (9), is a guess, since non-users cannot be seen. The factor is
+        the number of such infections that the evidence so far suggests, over the number that (9)
+        predicted. So it is below 1 if reports keep showing fewer cases than expected.
 
         Returns:
-            A factor on epsilon. Its bounds, 0.25 and 4, stop a wrong model from running away.
+            The factor. It is kept from 0.25 to 4, to stop a wrong model from running away.
         """
-        scale = self._nonusers.found / self._nonusers.predicted
-        return float(min(max(scale, 0.25), 4))
+        scale = self._nonusers.corrected_infections / self._nonusers.predicted_infections
+        return float(min(max(scale, MIN_SCALE), MAX_SCALE))

@@ -17,9 +17,17 @@ PARTNER = 2
 
 @kernel
 def spanning_forest(keys: Ints, order: Ints, users: int) -> Bools:
-    """Kruskal's algorithm: take the pairs in `order`, except those that would close a loop.
+    """Choose pairs of users that form no loop, by Kruskal's algorithm.
 
-    `keys` names the two users of each pair. Returns whether each pair was taken, (pairs,).
+    Each pair in turn is taken, unless those taken before it already connect its two users.
+
+    Args:
+        keys: The two users of each pair, packed into one number, (pairs,).
+        order: The indices of the pairs, in the order in which to try them.
+        users: The number of users.
+
+    Returns:
+        Whether each pair was taken, (pairs,).
     """
     # Users who are connected form a group. Following `leader` ends at the same user for them all.
     leader = np.arange(users, dtype=np.int32)
@@ -39,10 +47,13 @@ def spanning_forest(keys: Ints, order: Ints, users: int) -> Bools:
 
 @kernel
 def leaves_first(keys: Ints, forest: Ints, users: int) -> Ints:
-    """Order the pairs of a forest by plucking leaves: users who have only one pair left.
+    """Order the pairs of a forest, a network without loops, from its tips to its roots.
+
+    A leaf is a user who has only one pair left. That pair is listed and removed, with the leaf as
+    the child and the other user as the parent. This is repeated until no pair is left.
 
     Args:
-        keys: The two users of every pair.
+        keys: The two users of every pair, packed into one number, (pairs,).
         forest: The indices of the pairs in the forest, in rising order.
         users: The number of users.
 
@@ -51,31 +62,31 @@ def leaves_first(keys: Ints, forest: Ints, users: int) -> Ints:
     """
     # For each user: how many pairs are left, and the XOR of those pairs and of those partners.
     # XOR undoes itself, so when one pair is left, these are that pair and that partner.
-    left = np.zeros((users, 3), dtype=np.int32)
+    remaining = np.zeros((users, 3), dtype=np.int32)
     for pair in forest:
         i, j = users_of(keys[pair])
         for user, partner in (i, j), (j, i):
-            left[user, COUNT] += 1
-            left[user, PAIR] ^= pair
-            left[user, PARTNER] ^= partner
+            remaining[user, COUNT] += 1
+            remaining[user, PAIR] ^= pair
+            remaining[user, PARTNER] ^= partner
 
     rows = np.empty((len(forest), 3), dtype=np.int32)
     row = 0
-    for reached in forest:
-        i, j = users_of(keys[reached])
-        child = j if left[j, COUNT] == 1 else i
-        # Plucking may make the parent a leaf. Follow on, but leave later pairs until they are
-        # reached: going through memory in order is quicker.
-        while left[child, COUNT] == 1 and left[child, PAIR] <= reached:
-            pair = left[child, PAIR]
-            parent = left[child, PARTNER]
+    for current_pair in forest:
+        i, j = users_of(keys[current_pair])
+        child = j if remaining[j, COUNT] == 1 else i
+        # Removing a leaf may make its parent a leaf, which is then removed too. But a pair after
+        # the current one waits for the outer loop: going through memory in order is quicker.
+        while remaining[child, COUNT] == 1 and remaining[child, PAIR] <= current_pair:
+            pair = remaining[child, PAIR]
+            parent = remaining[child, PARTNER]
             rows[row, 0] = pair
             rows[row, 1] = child
             rows[row, 2] = parent
             row += 1
-            left[child, COUNT] = 0
-            left[parent, COUNT] -= 1
-            left[parent, PAIR] ^= pair
-            left[parent, PARTNER] ^= child
+            remaining[child, COUNT] = 0
+            remaining[parent, COUNT] -= 1
+            remaining[parent, PAIR] ^= pair
+            remaining[parent, PARTNER] ^= child
             child = parent
     return rows

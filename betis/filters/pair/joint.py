@@ -12,7 +12,7 @@ TINY = 1e-250  # dividing by less could overflow
 
 @inline
 def users_of(key: int) -> tuple[int, int]:
-    """The two users (i, j) of a pair whose `key` is i * 2^32 + j."""
+    """Unpack a pair's `key`, the single number i * 2^32 + j, into its two users (i, j)."""
     return key >> 32, key & 0xFFFFFFFF
 
 

@@ -16,19 +16,19 @@ class NonUsers:
 
     Attributes:
         share_lasting: The share of today's contacts that met yesterday too.
-        transmissions: Those expected today from infectious to susceptible users.
-        wedges: How often we have looked at two contacts of one user.
-        triangles: How often those two had met each other as well.
-        predicted: The infections by non-users so far, according to equation (9).
-        found: The same, as the reports bear them out.
+        transmissions: How many infections users are expected to pass to other users today.
+        wedges: How many cases of two people who met the same user have been sampled.
+        triangles: In how many of those cases the two had met each other as well.
+        predicted_infections: How many users non-users have infected so far, by equation (9).
+        corrected_infections: The same, corrected by the cases that the evidence then showed.
     """
 
     share_lasting: float = 0.0
     transmissions: float = 0.0
     wedges: int = 0
     triangles: int = 0
-    predicted: float = PRIOR_INFECTIONS
-    found: float = PRIOR_INFECTIONS
+    predicted_infections: float = PRIOR_INFECTIONS
+    corrected_infections: float = PRIOR_INFECTIONS
 
     @property
     def clustering(self) -> float:
@@ -36,7 +36,13 @@ class NonUsers:
         return self.triangles / max(self.wedges, 1)
 
     def learn_from(self, contacts: Ints, share_lasting: float, transmissions: float) -> None:
-        """Count in today's `contacts`, (m, 2), and keep the two figures that describe them."""
+        """Record how users met today, from which the pair filter guesses how non-users meet.
+
+        Args:
+            contacts: Today's sorted pairs, (m, 2). They add to the counts behind `clustering`.
+            share_lasting: The share of those pairs that met yesterday too.
+            transmissions: How many infections those pairs are expected to pass on today.
+        """
         self.share_lasting = share_lasting
         self.transmissions = transmissions
         wedges, triangles = sample_triangles(contacts)
@@ -45,13 +51,18 @@ class NonUsers:
 
 
 def sample_triangles(contacts: Ints) -> tuple[int, int]:
-    """Look at neighbouring rows (a, b) and (a, c) of the sorted `contacts`, (m, 2).
+    """Sample how often two people who met the same person have also met each other.
 
-    Returns how many such pairs of rows there are, and for how many (b, c) is a contact too.
+    `contacts`, (m, 2), is sorted, with the lower index first. The sample is every two adjacent rows
+    that start with the same person, such as (1, 4) and (1, 7). If (4, 7) is a contact too, the
+    three people form a triangle.
+
+    Returns the size of the sample, and the number of triangles in it.
     """
-    a, b = contacts.T
-    rows = np.flatnonzero(a[:-1] == a[1:])
-    contact_keys = pairs.to_keys(a, b)
-    third_sides = np.sort(pairs.to_keys(b[rows], b[rows + 1]))  # sorted ones are quicker to look up
+    person, partner = contacts.T
+    rows = np.flatnonzero(person[:-1] == person[1:])
+    contact_keys = pairs.to_keys(person, partner)
+    third_sides = pairs.to_keys(partner[rows], partner[rows + 1])
+    third_sides.sort()  # sorted keys are quicker to look up
     nearest_contacts = contact_keys.take(contact_keys.searchsorted(third_sides), mode="clip")
     return len(rows), int(np.sum(nearest_contacts == third_sides))

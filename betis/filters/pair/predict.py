@@ -17,9 +17,9 @@ def escape_contacts(keys: Ints, joints: Floats, betas: Floats, users: int) -> tu
     """The probability that no user infects a susceptible user today.
 
     Args:
-        keys: The two users of each pair, (pairs,).
+        keys: The two users (i, j) of each pair, packed into one number, (pairs,).
         joints: Each pair's Pr[i's state, j's state], (pairs, 6, 6).
-        betas: Each pair's probability of transmission, which is 0 if it has parted, (pairs,).
+        betas: Each pair's probability of transmission, or 0 if it did not meet today, (pairs,).
         users: The number of users.
 
     Returns:
@@ -43,10 +43,13 @@ def escape_contacts(keys: Ints, joints: Floats, betas: Floats, users: int) -> tu
 def advance(
     keys: Ints, joints: Floats, betas: Floats, shared: Floats, escape: Floats, transitions: Floats
 ) -> Floats:
-    """Carry each pair's joint to tomorrow, in place: first infection, then the other transitions.
+    """Move each pair's table of joint states on to tomorrow, in place.
+
+    First the probability of today's infections is taken out of the table. Then i makes the daily
+    transition, and then j. In those two steps, the infections are put back in as state E.
 
     Args:
-        keys: The two users (i, j) of each pair, (pairs,).
+        keys: The two users (i, j) of each pair, packed into one number, (pairs,).
         joints: Each pair's Pr[i's state, j's state], (pairs, 6, 6).
         betas: Each pair's probability of transmission, (pairs,).
         shared: The probability that one non-user infects both of a pair, (pairs,).
@@ -54,9 +57,10 @@ def advance(
         transitions: Pr[tomorrow's state | today's] for someone not infected today, (6, 6).
 
     Returns:
-        How far each new joint is from independence, (pairs,).
+        How far each pair's two states are from independent tomorrow, (pairs,).
     """
-    # The users j lie anywhere in memory, and a short loop of its own waits less for them.
+    # Look up `escape` for every j first. Those rows are scattered in memory, and a short loop
+    # fetches them faster than the long one below would.
     escape_of_j = np.empty((len(keys), 2))
     for pair in range(len(keys)):
         _, j = users_of(keys[pair])
@@ -64,7 +68,7 @@ def advance(
             escape_of_j[pair, s] = escape[j, s]
 
     coupling = np.empty(len(keys))
-    escape_i = np.empty(2)  # from everyone but the partner, whose state the joint knows better
+    escape_i = np.empty(2)  # Pr[nobody outside the pair infects i | S, or S_FA]
     escape_j = np.empty(2)
     only_i = np.empty(6)  # Pr[i is infected today and j is not], by j's state
     only_j = np.empty(6)
@@ -105,7 +109,10 @@ def escape_partner(joint: Floats, s: int, beta: float) -> float:
 
 @inline
 def divide_out(escape_all: float, escape_one: float) -> float:
-    """From the chances of escaping all sources of infection and one of them, that of the rest."""
+    """The probability of escaping infection by every source but one.
+
+    Escapes multiply, so it is `escape_all`, for all sources, over `escape_one`, for that one.
+    """
     return min(escape_all / escape_one, 1.0) if escape_one > TINY else 0.0
 
 
@@ -119,7 +126,9 @@ def infect(
     only_i: Floats,
     only_j: Floats,
 ) -> float:
-    """Take the probability of today's infections out of a pair's joint, in place.
+    """Split a pair's table by who is infected today: neither, only user i, only user j, or both.
+
+    It works in place. Below, s and t run over the states, of which 0 and 1 are the susceptible.
 
     Args:
         joint: Pr[i's state, j's state], (6, 6). What stays is the case that neither is infected.
@@ -145,7 +154,7 @@ def infect(
             only_j[s] += joint[s, t] * max(escape_i[s] - neither, 0.0)
             both += joint[s, t] * max(1 - escape_i[s] - escape_j[t] + neither, 0.0)
             joint[s, t] *= neither
-        for t in range(E, 6):  # only one is, and the other may infect them: equation (2)
+        for t in range(E, 6):  # one is susceptible, and the other may infect them: equation (2)
             no_transmission = 1 - beta if t in (I, I_A) else 1.0
             only_i[t] += joint[s, t] * (1 - escape_i[s] * no_transmission)
             only_j[t] += joint[t, s] * (1 - escape_j[s] * no_transmission)
@@ -156,10 +165,15 @@ def infect(
 
 @inline
 def progress(joint: Floats, infected: Floats, transitions: Floats) -> None:
-    """Move the user in the rows of a (6, 6) `joint` on by a day, in place.
+    """Apply a day's transitions to one user of a pair, in place.
 
-    This is `transitions.T @ joint`, spelt out for the entries of `transitions` that can be
-    nonzero. Row E also gets `infected`, (6,): the user's infections today, by the partner's state.
+    This is `transitions.T @ joint`, spelt out for the entries of `transitions` that can be nonzero.
+
+    Args:
+        joint: Pr[the user's state, the partner's state], (6, 6), without the case that the user is
+            infected today.
+        infected: The probability of that case, by the partner's state, (6,). It is added to row E.
+        transitions: Pr[tomorrow's state | today's] for someone not infected today, (6, 6).
     """
     # Reading the table once is quicker than reading it for each column.
     stays_healthy = transitions[S, S]
@@ -189,9 +203,11 @@ def progress(joint: Floats, infected: Floats, transitions: Floats) -> None:
 
 @inline
 def distance_from_independence(joint: Floats, column_sums: Floats) -> float:
-    """The total variation between a (6, 6) `joint` and the product of its row and column sums.
+    """How far two users' states are from independent, from 0 (independent) to at most 1.
 
-    `column_sums`, (6,), is room to work in, which saves making an array for each pair.
+    It is the total variation: half the summed differences between their (6, 6) table `joint` and
+    the product of its row and column sums. `column_sums`, (6,), is overwritten as scratch space,
+    which saves making an array for each pair.
     """
     for t in range(6):
         column_sums[t] = row_sum(joint.T, t)

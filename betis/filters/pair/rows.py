@@ -18,7 +18,9 @@ def key_at(keys: Ints, place: int) -> int:
 
 @kernel
 def merge(keys: Ints, days_apart: Ints, keep: Bools, today: Ints) -> tuple[Ints, Ints, Ints, int]:
-    """Merge the pairs in the table with those that meet today, as one merges two sorted lists.
+    """Merge the pairs who met lately with those who meet today, as one merges two sorted lists.
+
+    The former are the rows of a table. A pair's key is its two users, packed into one number.
 
     Args:
         keys: The sorted keys of the pairs in the table, (pairs,).
@@ -27,8 +29,8 @@ def merge(keys: Ints, days_apart: Ints, keep: Bools, today: Ints) -> tuple[Ints,
         today: The sorted keys of today's pairs.
 
     Returns:
-        For each pair of the new table, its key, its days apart and its old row or NO_ROW. And
-        last, how many of today's pairs met yesterday too.
+        Three arrays and a count. The arrays give each pair of the new table its key, the days since
+        it met, and its old row or NO_ROW. The count is of today's pairs that met yesterday too.
     """
     most_rows = len(keys) + len(today)
     new_keys = np.empty(most_rows, np.int64)
@@ -37,7 +39,7 @@ def merge(keys: Ints, days_apart: Ints, keep: Bools, today: Ints) -> tuple[Ints,
     old_row = 0
     contact = 0
     new_row = 0
-    lasting = 0
+    met_yesterday_too = 0
     while old_row < len(keys) or contact < len(today):
         # The lowest key that is left may be in the table, in today's list, or in both.
         key = min(key_at(keys, old_row), key_at(today, contact))
@@ -49,10 +51,10 @@ def merge(keys: Ints, days_apart: Ints, keep: Bools, today: Ints) -> tuple[Ints,
             old_rows[new_row] = old_row if in_table else NO_ROW
             new_row += 1
         if in_table and met:
-            lasting += days_apart[old_row] == 0
+            met_yesterday_too += days_apart[old_row] == 0
         old_row += in_table
         contact += met
-    return new_keys[:new_row], new_days_apart[:new_row], old_rows[:new_row], lasting
+    return new_keys[:new_row], new_days_apart[:new_row], old_rows[:new_row], met_yesterday_too
 
 
 @inline
@@ -65,16 +67,17 @@ def copy_joint(joints: Floats, source: int, target: int) -> None:
 
 @kernel
 def rearrange(keys: Ints, joints: Floats, old_rows: Ints, belief: Floats) -> None:
-    """Move each pair's joint from its old row of `joints`, (rows, 6, 6), to its new one.
+    """Reorder the pairs' tables of joint states, in place, after pairs were added and dropped.
 
-    This is done in place, since a large town would otherwise wait for fresh memory every day.
-    Rows that move up go first to last, and the rest last to first, so none is overwritten.
+    A copy would be simpler, but a large town would then wait for fresh memory every day. Tables
+    that move to an earlier row go first to last, and the rest last to first, so that none is
+    overwritten before it has moved.
 
     Args:
-        keys: The pairs, in their new order.
-        joints: The tables, in their old order.
-        old_rows: Where each pair's table is now, or NO_ROW for a new pair.
-        belief: Each user's own, (6, users). A new pair starts as the product of its two.
+        keys: The two users of each pair, packed into one number, in the new order, (pairs,).
+        joints: Each pair's Pr[i's state, j's state], in the old order, (rows, 6, 6).
+        old_rows: For each of `keys`, its row of `joints` so far, or NO_ROW for a new pair.
+        belief: Each user's Pr[state], (6, users). A new pair's table is the product of its users'.
     """
     for row in range(len(keys)):
         old_row = old_rows[row]

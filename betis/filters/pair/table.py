@@ -21,6 +21,7 @@ class PairTable:
     """
 
     def __init__(self) -> None:
+        """Start without any pairs. Each array will get a row for each pair of users who met."""
         self.keys: Ints = np.empty(0, dtype=np.int64)
         self.joints: Floats = np.empty((0, 6, 6))
         self.days_apart: Ints = np.empty(0, dtype=np.int8)
@@ -28,25 +29,35 @@ class PairTable:
         self.coupling: Floats = np.empty(0)
 
     def share_evidence(self, belief: Floats) -> tuple[float, int]:
-        """Let the users' beliefs, which have seen their own evidence, see everyone's.
+        """Revise each user's Pr[state] with the evidence about the users whom they met lately.
 
-        It changes `belief`, (6, users), in place, and the joints with it. Returns what the pairs'
-        dependence adds to the log evidence, and the number of conflicting observations left out.
+        Args:
+            belief: Each user's Pr[state] given their own evidence, (6, users). It is changed in
+                place, and so are the pairs' tables of joint states.
+
+        Returns:
+            What the pairs' dependence adds to the log probability of the evidence, and how many
+            observations were left out because they contradict another user's.
         """
         from betis.filters.pair.update import share_evidence
 
-        # Coarse grades sort in linear time, and no rounding error decides between equal pairs.
+        # Grade how weakly each pair's two states depend on each other, from 0 to 159: four grades
+        # for each halving. Small integers sort quickly, and rounding errors don't reorder them.
         weakness = (-4 * np.log2(np.maximum(self.coupling, 1e-12))).astype(np.uint8)
         strongest_first = np.argsort(weakness, kind="stable")
         return share_evidence(belief.T, self.keys, self.joints, strongest_first)
 
     def meet(self, contacts: Ints, beta: float | Floats, belief: Floats) -> float:
-        """Add today's new pairs to the table, and drop the stale ones.
+        """Add the pairs who met today to the table, and drop those that no longer matter.
+
+        A pair that did not meet today is dropped if it has been apart for over MEMORY days, or if
+        its two users' states have become nearly independent.
 
         Args:
             contacts: Today's pairs, sorted, (m, 2).
             beta: The probability of transmission: one for all of them, or one each.
-            belief: Each user's own, (6, users), from which a new pair's joint starts.
+            belief: Each user's Pr[state], (6, users). A new pair's (6, 6) table of joint states
+                starts as the product of its two users' probabilities.
 
         Returns:
             The share of today's pairs that met yesterday too.
@@ -56,7 +67,7 @@ class PairTable:
         worth_keeping = (self.days_apart < MEMORY) & (self.coupling > NEGLIGIBLE)
         todays_keys = pairs.to_keys(*contacts.T)
         merged = merge(self.keys, self.days_apart, worth_keeping, todays_keys)
-        self.keys, self.days_apart, old_rows, lasting = merged
+        self.keys, self.days_apart, old_rows, met_yesterday_too = merged
 
         rows_lacking = len(self.keys) - len(self.joints)
         if rows_lacking > 0:
@@ -66,22 +77,25 @@ class PairTable:
 
         self.betas = np.zeros(len(self.keys))
         self.betas[np.flatnonzero(self.days_apart == 0)] = beta
-        return lasting / max(len(contacts), 1)
+        return met_yesterday_too / max(len(contacts), 1)
 
     def escape(self, users: int) -> tuple[Floats, float]:
-        """Pr[no user infects i today | i is in S, or in S_FA], (users, 2).
+        """The probability that no other user infects each of the `users` today.
 
-        Also returns the expected number of transmissions from infectious to susceptible users.
+        Returns that probability, (users, 2), with a column for each susceptible state, S and S_FA.
+        Also returns how many infections users are expected to pass to other users today.
         """
         from betis.filters.pair.predict import escape_contacts
 
         return escape_contacts(self.keys, self.joints, self.betas, users)
 
     def advance(self, escape: Floats, p_both_infected: float, transitions: Floats) -> None:
-        """Carry each joint to tomorrow, and measure its coupling anew.
+        """Move each pair's (6, 6) table of joint states on to tomorrow, in place.
+
+        It also updates `coupling`, which says how far each pair's states are from independent.
 
         Args:
-            escape: Pr[nobody at all infects i today | i is in S, or in S_FA], (users, 2).
+            escape: Pr[nobody at all infects the user today | S, or S_FA], (users, 2).
             p_both_infected: The probability that one non-user infects both of a pair in contact.
             transitions: Pr[tomorrow's state | today's] for someone not infected today, (6, 6).
         """

@@ -16,17 +16,21 @@ from betis.support.compiled import inline, kernel
 
 
 def share_evidence(own: Floats, keys: Ints, joints: Floats, order: Ints) -> tuple[float, int]:
-    """Finish an update in which each user's belief has so far seen only their own evidence.
+    """Revise each user's Pr[state] with the evidence about the users whom they met lately.
+
+    Evidence that went around a loop of pairs would count twice. So it travels along a forest, a set
+    of pairs without loops, first to the roots and then back. The other pairs are adjusted to fit.
 
     Args:
-        own: Those beliefs, (users, 6). They are changed in place.
-        keys: The two users of each pair, (pairs,).
-        joints: Each pair's table from before the evidence, (pairs, 6, 6). Changed in place too.
-        order: The indices of the pairs, the most strongly coupled first.
+        own: Each user's Pr[state] given their own evidence, (users, 6). It is changed in place.
+        keys: The two users (i, j) of each pair, packed into one number, (pairs,).
+        joints: Pr[i's state, j's state] before the evidence, (pairs, 6, 6). Changed in place too.
+        order: The indices of the pairs, with those whose states depend most on each other first.
 
     Returns:
-        What the pairs' dependence adds to the log evidence, and the number of conflicts: pairs
-        whose two observations are possible alone but not together, so that one is left out.
+        What the pairs' dependence adds to the log probability of the evidence, and the number of
+        conflicts. A conflict is a pair whose two observations are possible alone but not together,
+        so that one is left out.
     """
     belief = np.empty(own.shape)  # with each user's six numbers side by side in memory
     copy_rows(own, belief)
@@ -42,16 +46,20 @@ def share_evidence(own: Floats, keys: Ints, joints: Floats, order: Ints) -> tupl
 
 @kernel
 def collect(belief: Floats, joints: Floats, tree: Ints) -> Floats:
-    """From the leaves inwards: each parent's belief takes in the evidence of their children.
+    """Pass evidence up a tree of users: revise each parent's Pr[state] with their children's.
+
+    This is the inward pass of belief propagation. Below, s and t run over the six states.
 
     Args:
-        belief: Each user's Pr[state], (users, 6). The parents' are changed in place.
-        joints: Each pair's table, (pairs, 6, 6), with the lower user's state in the rows. Each
-            takes in its child's evidence, in place.
+        belief: Each user's Pr[state] given their own evidence, (users, 6). The parents' are changed
+            in place.
+        joints: Each pair's table of joint states before the evidence, (pairs, 6, 6), with the
+            lower-numbered user in the rows. Each is multiplied by its child's evidence, in place.
         tree: Rows of (pair, child, parent), each child before their parent.
 
     Returns:
-        For each row of `tree`, how much likelier the pair's dependence makes the evidence.
+        For each row of `tree`, how many times likelier the evidence is than if the two users were
+        independent.
     """
     childs_evidence = np.empty(6)  # by the child's state: their belief now, over that before
     weighted = np.empty(6)  # by the parent's state: their belief, times what the child says of it
@@ -87,10 +95,15 @@ def collect(belief: Floats, joints: Floats, tree: Ints) -> Floats:
 
 @kernel
 def distribute(belief: Floats, joints: Floats, tree: Ints) -> None:
-    """From the roots outwards: each child's belief follows from their parent's final one.
+    """Pass evidence down a tree of users: work out each child's Pr[state] from their parent's.
 
-    It changes `belief`, (users, 6), and the pairs' tables `joints`, (pairs, 6, 6), in place.
-    `tree` has rows of (pair, child, parent), each child before their parent.
+    This is the outward pass of belief propagation, which follows `collect`.
+
+    Args:
+        belief: Each user's Pr[state], (users, 6). The children's are changed in place.
+        joints: Each pair's table of joint states, (pairs, 6, 6), with the lower-numbered user in
+            the rows. Each is rescaled in place, to agree with the parent's belief.
+        tree: Rows of (pair, child, parent), each child before their parent.
     """
     for row in range(len(tree) - 1, -1, -1):
         pair = tree[row, 0]
@@ -104,10 +117,15 @@ def distribute(belief: Floats, joints: Floats, tree: Ints) -> None:
 
 @kernel
 def refit(belief: Floats, keys: Ints, joints: Floats, left_over: Ints) -> None:
-    """Bring the tables of the pairs outside the forest near their users' new `belief`, (users, 6).
+    """Rescale some pairs' tables, in place, so that their sums nearly match their users' beliefs.
 
-    It rescales the rows and the columns of `joints[left_over]` in turn, twice, in place. That is
-    iterative proportional fitting. `keys` names each pair's two users.
+    The rows and then the columns are rescaled, twice over. That is iterative proportional fitting.
+
+    Args:
+        belief: Each user's Pr[state], (users, 6).
+        keys: The two users (i, j) of each pair, packed into one number, (pairs,).
+        joints: Each pair's Pr[i's state, j's state], (pairs, 6, 6).
+        left_over: The indices of the pairs to rescale.
     """
     for pair in left_over:
         i, j = users_of(keys[pair])
@@ -118,10 +136,11 @@ def refit(belief: Floats, keys: Ints, joints: Floats, left_over: Ints) -> None:
 
 @inline
 def fit_rows(joint: Floats, belief: Floats, user: int, other: int) -> None:
-    """Rescale the rows of a pair's (6, 6) table, in place, to sum to `belief[user]`.
+    """Rescale each row s of a pair's table, in place, so that it sums to `belief[user, s]`.
 
-    The rows are the states of `user`, the columns those of `other`, and Pr[other | user] stays as
-    it is. An empty row has none to keep, so there the two are taken to be independent.
+    `joint` is Pr[the state of `user`, the state of `other`], (6, 6), and `belief` is everyone's
+    Pr[state], (users, 6). A row of zeros cannot be rescaled. It is filled as if the two users were
+    independent.
     """
     for s in range(6):
         total = row_sum(joint, s)
