@@ -69,44 +69,66 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def read_files(arguments: argparse.Namespace, given: Parameters) -> dict[str, pd.DataFrame]:
-    """The tables for `join`, by kind. A flag wins over a key that the parameter set has `given`."""
-    flags = {name: value for name, value in vars(arguments).items() if value is not None}
-    if "positions" in flags and flags.keys() & set(ONLY_CONTACTS):
-        raise InputError("--format, --duration-unit and --equal-rows apply to --contacts only")
-    if not flags.keys() & {"reports", "tests", "cases"}:
-        raise InputError("give --reports, --tests or --cases")
-    settings = given | {"format": given.get("contacts_format")} | flags
+def read_files(arguments: argparse.Namespace, from_set: Parameters) -> dict[str, pd.DataFrame]:
+    """Read the files that the command line names, as the tables for `join`, by their kind.
+
+    `from_set` holds what the parameter set says, such as min_minutes. If several files are refused,
+    one error lists the problems of them all.
+    """
+    flags = checked_flags(arguments)
+    settings = merged_settings(from_set, flags)
     options = {kind: options_for(kind, settings) for kind in KINDS if kind in flags}
 
     tables = {}
     problems: list[str] = []
     for kind in options:
+        kind_of_table = "contacts" if kind == "positions" else kind
         try:
-            table = KINDS[kind].read(flags[kind], **options[kind])
-            tables["contacts" if kind == "positions" else kind] = table
+            tables[kind_of_table] = KINDS[kind].read(flags[kind], **options[kind])
         except InputError as error:
+            # A bad option makes every reader give the same line, which is shown once.
             problems += [line for line in str(error).splitlines() if line not in problems]
     if problems:
         raise refusal(problems)
     return tables
 
 
+def checked_flags(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The flags that have a value, by name. Those that do not go together are refused."""
+    flags = {name: value for name, value in vars(arguments).items() if value is not None}
+    if "positions" in flags and flags.keys() & set(ONLY_CONTACTS):
+        raise InputError("--format, --duration-unit and --equal-rows apply to --contacts only")
+    if not flags.keys() & {"reports", "tests", "cases"}:
+        raise InputError("give --reports, --tests or --cases")
+    return flags
+
+
+def merged_settings(from_set: Parameters, flags: dict[str, Any]) -> dict[str, Any]:
+    """The values of a parameter set, overridden by the `flags` on the command line."""
+    settings = dict(from_set)
+    settings["format"] = from_set.get("contacts_format")  # the set's name for --format
+    return settings | flags
+
+
 def options_for(kind: str, settings: dict[str, Any]) -> dict[str, Any]:
-    """The keyword arguments for the reader of that `kind` of file, out of all the `settings`."""
+    """The keyword arguments for the reader of that `kind` of file, out of all the `settings`.
+
+    A flag such as --column user=who becomes columns={"user": "who"} for every file with that field,
+    and --column reports.user=who for the reports alone.
+    """
     reader = KINDS[kind]
     options = {name: settings[name] for name in reader.options if settings.get(name) is not None}
     fields = contacts.FIELDS[options["format"]] if "format" in options else reader.fields
     options["columns"] = {}
     for flag in settings["column"]:
-        file, name, heading = split_column_flag(flag)
-        if file == kind or (not file and any(field.name == name for field in fields)):
+        named_kind, name, heading = split_column_flag(flag)
+        if named_kind == kind or (not named_kind and any(field.name == name for field in fields)):
             options["columns"][name] = heading
     return options
 
 
 def split_column_flag(flag: str) -> tuple[str, str, str]:
-    """The kind of file, the field and the heading in "reports.user=who". The kind may be empty."""
+    """Split "reports.user=who" into ("reports", "user", "who"). "user=who" starts with ""."""
     target, equals, heading = flag.partition("=")
     if not equals:
         raise InputError(f"--column takes FIELD=HEADING, not {flag!r}")

@@ -53,9 +53,10 @@ def read_cases(path: Source, **options: Any) -> pd.DataFrame:
         table.note_left_out(repeated, "repeated rows")
         listed_again = cases.duplicated("user").to_numpy() & ~repeated
         if listed_again.any() and ids_are_sound:
+            name = table.first_cell("user", listed_again)
             table.problem(
                 listed_again,
-                f"user {table.first('user', listed_again)} is listed again with other days, and "
+                f"user {name} is listed again with other days, and "
                 "nobody is infected twice in this model; keep one or, if they are two people, see "
                 + recipe("An id made of two columns"),
             )
@@ -67,8 +68,8 @@ def read_cases(path: Source, **options: Any) -> pd.DataFrame:
 
 def notes_on_meaning(table: Table) -> list[str]:
     """Notes on what a line list's rows are taken to be, and which column ends the symptoms."""
-    way_on = recipe("Only the confirmed rows")
-    notes = [f"every row counts as a confirmed case; if some are not, see {way_on}"]
+    advice = recipe("Only the confirmed rows")
+    notes = [f"every row counts as a confirmed case; if some are not, see {advice}"]
     if table.has("end"):
         return [*notes, f"took {quoted(table.headings['end'])} as the last day with symptoms"]
     for heading in table.ignored:
@@ -81,22 +82,29 @@ def notes_on_meaning(table: Table) -> list[str]:
 
 
 def onsets_and_ends(table: Table) -> dict[str, pd.Series]:
-    """The fields onset and end as dates or numbers, indexed by row, and missing where unknown."""
-    known = {field: gives_a_day(table, field) for field in ("onset", "end")}
-    parts = {field: table.select(rows) for field, rows in known.items()}
-    columns = {field: time_columns(part, field) for field, part in parts.items()}
+    """Read the columns onset and end of a line list, as {"onset": days, "end": days}.
+
+    Each has a value for every row: a date, a number, or missing where the row gives no day.
+    """
+    has_day = {field: gives_a_day(table, field) for field in ("onset", "end")}
+    rows_with_day = {field: table.select(rows) for field, rows in has_day.items()}
+    columns = {field: time_columns(subtable, field) for field, subtable in rows_with_day.items()}
     order = date_order(table, columns["onset"] + columns["end"])
 
     days = {}
     is_dated = set()
-    for field, part in parts.items():
+    for field, subtable in rows_with_day.items():
         problems_before = len(table.journal.problems)
-        times = times_of(part, columns[field], order)
+        times = times_of(subtable, columns[field], order)
         if len(table.journal.problems) == problems_before:
-            check_span(part, times)
-        labels = pd.Series(day_labels(times.days, times.dated), index=np.flatnonzero(known[field]))
-        days[field] = (labels if times.dated else labels.astype("Int64")).reindex(range(len(table)))
-        if len(part):
+            check_span(subtable, times)
+        labels = pd.Series(
+            day_labels(times.days, times.dated), index=np.flatnonzero(has_day[field])
+        )
+        if not times.dated:
+            labels = labels.astype("Int64")  # whole numbers that can be missing
+        days[field] = labels.reindex(range(len(table)))
+        if len(subtable):
             is_dated.add(times.dated)
     if len(is_dated) > 1:
         raise table.journal.error("onset and end must both be dates, or both be numbers")
@@ -104,7 +112,11 @@ def onsets_and_ends(table: Table) -> dict[str, pd.Series]:
 
 
 def gives_a_day(table: Table, field: str) -> Bools:
-    """Which rows try to give a day in that field. The others are blank, or say so in words."""
+    """Which rows try to give a day in that field, readably ("14/3/2021") or not ("Monday").
+
+    The others are blank, or hold words such as "unknown", which get a note. A column of only words,
+    with a "yes" among them, is no column of days, and is a problem.
+    """
     column = table.columns[field]
     is_broken = column.where(SPREADSHEET_ERROR.fullmatch) | column.holds(table.formulas)
     gives_day = column.where(ABOUT_A_DAY.search) | is_broken
@@ -120,14 +132,17 @@ def gives_a_day(table: Table, field: str) -> Bools:
 
 
 def check_onsets(table: Table, cases: pd.DataFrame) -> None:
-    """Note the `cases`, one per row of the table, without an onset; refuse an end before one."""
+    """Note the cases without an onset, and add a problem for any that end before their onset.
+
+    `cases` has the columns onset and end, and a row for each row of the `table`.
+    """
     undated = cases["onset"].isna().to_numpy()
     if undated.any():
-        first = f"{table.first('user', undated)} on {table.place(undated.argmax())}"
-        way_on = recipe("Dates of confirmation as positive tests")
+        first = f"{table.first_cell('user', undated)} on {table.place(undated.argmax())}"
+        advice = recipe("Dates of confirmation as positive tests")
         table.note(
             f"cases with no date of onset, of whom nothing is assumed: {undated.sum():,} "
-            f"({first}); to make them count, see {way_on}"
+            f"({first}); to make them count, see {advice}"
         )
     if cases["end"].notna().any() and not undated.all():
         too_early = (cases["end"] < cases["onset"]).fillna(False).to_numpy(dtype=bool)

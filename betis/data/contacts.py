@@ -5,11 +5,18 @@ from typing import Any
 
 import pandas as pd
 
-from betis.data.meetings import MINUTES_A_DAY, Legend, Rule, add_up_records, apply_rule, labelled
+from betis.data.meetings import (
+    MINUTES_A_DAY,
+    Legend,
+    Rule,
+    add_up_records,
+    apply_rule,
+    with_ids_and_days,
+)
 from betis.data.records import (
     HASLEMERE_STEP,
     SOCIOPATTERNS_STEP,
-    WHICH_UNIT,
+    TOO_MANY_MINUTES,
     duration_unit_of,
     read_records,
 )
@@ -81,21 +88,22 @@ def read_contacts(
         settings = replace(settings, time_unit="s")
 
     with reading(path) as journal:
-        table = read_table(path, FIELDS[format], settings, journal, by_order=format != "table")
+        table = read_table(path, FIELDS[format], settings, journal, fixed_order=format != "table")
         unit_is_guessed = table.has("duration") and duration_unit_of(table, duration_unit) is None
         records, legend = read_records(table, format, rule, duration_unit)
         del table  # its texts fill most of the memory, which the sorting needs
         contacts = add_up_records(records, rule.equal_rows, journal)
         if rule.needs_minutes and unit_is_guessed:
             check_totals(contacts, legend, journal)
-        return labelled(apply_rule(contacts, rule, journal), legend, journal)
+        return with_ids_and_days(apply_rule(contacts, rule, journal), legend, journal)
 
 
 def check_totals(contacts: pd.DataFrame, legend: Legend, journal: Journal) -> None:
-    """Refuse `contacts` whose minutes add up to more than both phones of a pair could log in a day.
+    """Refuse `contacts` in which a pair's minutes on one day add up to over two days.
 
-    Then the durations were not minutes. An id for nobody could stand for many, so has no limit.
+    Even two phones cannot log that much, so the durations were not in minutes. A file with an id
+    for nobody, such as NA, is not checked, because that id can stand for many people at once.
     """
     longest = contacts["minutes"].max()
     if longest > 2 * MINUTES_A_DAY and not legend.is_nobody.any():
-        raise journal.error(f"a pair's durations add up to {longest:g} {WHICH_UNIT}")
+        raise journal.error(f"a pair's durations add up to {longest:g} {TOO_MANY_MINUTES}")

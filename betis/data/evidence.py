@@ -40,8 +40,8 @@ def gather_evidence(
     day without either is "healthy" or "unknown".
     """
     knows_symptoms = "reports" in tables or "cases" in tables
-    silence = Report.HEALTHY if knows_symptoms and no_report == "healthy" else Report.MISSING
-    reports = np.full((len(days), len(ids)), silence, dtype=np.int8)
+    default_report = Report.HEALTHY if knows_symptoms and no_report == "healthy" else Report.MISSING
+    reports = np.full((len(days), len(ids)), default_report, dtype=np.int8)
     reported = np.zeros(reports.shape, dtype=bool)
     onsets: Ints = np.empty((0, 3), dtype=np.int64)
     tests: Ints = np.empty((0, 3), dtype=np.int64)
@@ -61,7 +61,7 @@ def gather_evidence(
     onset_day, onset_user, _ = onsets.T
     overruled = np.count_nonzero(reports[onset_day, onset_user] != Report.COVID)
     reports[onset_day, onset_user] = Report.COVID
-    notes = notes_on_silence(list(tables), reports, reported, no_report)
+    notes = notes_on_days_without_report(list(tables), reports, reported, no_report)
     if overruled:
         notes.insert(0, f"{overruled:,} reports gave way to a listed onset on that day")
     return allow_for_early_tests(Evidence(reports, tests, notes), onsets, reported)
@@ -70,7 +70,11 @@ def gather_evidence(
 def as_rows(
     table: pd.DataFrame, column: str, labels: list[str], ids: pd.Index, days: range
 ) -> Ints:
-    """A table of day, user and `column` as rows of positions in `days`, `ids` and `labels`."""
+    """A table of day, user and `column` as numbers, shape (rows, 3).
+
+    Each row holds the position of its day in `days`, of its user in `ids`, and of its value, such
+    as "positive", in `labels`. Any other value is refused.
+    """
     codes = pd.Index(labels).get_indexer(pd.Index(table[column]))
     if (codes < 0).any():
         check_choice(f"a {column}", table[column].iloc[codes.argmin()], labels)
@@ -79,7 +83,10 @@ def as_rows(
 
 
 def from_line_list(cases: pd.DataFrame, ids: pd.Index, days: range) -> tuple[Ints, Ints, Ints]:
-    """What a table of user, onset and end says.
+    """Turn a table of user, onset and end into daily reports and confirmed onsets.
+
+    A case is healthy before the onset and after the end, and reports COVID-19 from one to the
+    other. Without an end, the days after the onset are unknown.
 
     Returns:
         The listed users' positions in `ids`, shape (cases,); what each would have reported, shape
@@ -111,8 +118,17 @@ def known_days(days: pd.Series) -> Floats:
     return numbers
 
 
-def notes_on_silence(kinds: list[str], reports: Ints, reported: Bools, no_report: str) -> list[str]:
-    """Notes on what is assumed of the days that are not `reported`, given the `kinds` of table."""
+def notes_on_days_without_report(
+    kinds: list[str], reports: Ints, reported: Bools, no_report: str
+) -> list[str]:
+    """Notes that tell the user what was assumed for the days on which someone sent no report.
+
+    Args:
+        kinds: Which of "reports", "tests" and "cases" were given.
+        reports: Each a `Report`, sent or assumed, shape (days, users).
+        reported: Which of those were really sent, in the same shape.
+        no_report: What the others count as: "healthy" or "unknown".
+    """
     if "reports" not in kinds and "cases" not in kinds:
         return ["there are no reports, so nothing is assumed about anyone's symptoms"]
     if "reports" not in kinds:
@@ -131,43 +147,65 @@ def notes_on_silence(kinds: list[str], reports: Ints, reported: Bools, no_report
 
 
 def allow_for_early_tests(evidence: Evidence, onsets: Ints, reported: Bools) -> Evidence:
-    """The evidence with the `onsets` among its tests, and with no test that rules out symptoms.
+    """Allow for people who test positive shortly before their symptoms, and add the `onsets`.
 
-    In the model, someone who is infectious without symptoms never gets any, while real people often
-    test positive a little before theirs. So the healthy days in between become unknown, unless the
-    user `reported` them and is no listed case. A listed case's other positive tests before the
-    onset are left out, since nobody is infected twice.
+    In the model, someone who is infectious without symptoms never gets any. So the healthy days
+    between such a test and the symptoms become unknown, unless the user is no listed case and sent
+    a report in between. A listed case's earlier positive tests are left out, since nobody is
+    infected twice.
+
+    Args:
+        evidence: The reports and tests.
+        onsets: Rows of (day, user, `CONFIRMED`) for the listed cases. They join the tests.
+        reported: Which reports were really sent, shape (days, users).
     """
     reports = evidence.reports.copy()
     tests = evidence.tests
+    _, _, results = tests.T
     onset_of = {user: day for day, user, _ in onsets.tolist()}
+    negatives = {(day, user) for day, user, _ in tests[results != POSITIVE].tolist()}
     keep = np.ones(len(tests), dtype=bool)
-    negatives = {(day, user) for day, user, result in tests.tolist() if result != POSITIVE}
-    for row in np.flatnonzero(tests[:, 2] == POSITIVE):
+    for row in np.flatnonzero(results == POSITIVE):
         day, user, _ = tests[row]
-        is_before_onset = day < onset_of.get(user, day)
-        symptoms = onset_of[user] if is_before_onset else next_covid_report(reports[:, user], day)
-        between = np.arange(day, symptoms)
-        cleared = any((later, user) in negatives for later in between)
-        if len(between) > TEST_BEFORE_SYMPTOMS or cleared:
+        is_before_onset = user in onset_of and day < onset_of[user]
+        first_ill = onset_of[user] if is_before_onset else next_covid_report(reports[:, user], day)
+        between = np.arange(day, first_ill)
+        if not is_one_illness(user, between, negatives):
             keep[row] = not is_before_onset
         elif is_before_onset or not reported[between, user].any():
             healthy = between[reports[between, user] == Report.HEALTHY]
             reports[healthy, user] = Report.MISSING
 
-    notes = list(evidence.notes)
-    unknown = np.count_nonzero(reports != evidence.reports)
-    if unknown:
+    days_made_unknown = np.count_nonzero(reports != evidence.reports)
+    notes = notes_on_early_tests(int(days_made_unknown), tests_left_out=int((~keep).sum()))
+    return Evidence(reports, np.concatenate([onsets, tests[keep]]), evidence.notes + notes)
+
+
+def is_one_illness(user: int, days_between: Ints, negatives: set[tuple[int, int]]) -> bool:
+    """Whether a user's positive test and later symptoms belong to the same illness.
+
+    They do if the `days_between` them are few, and have no negative test. `negatives` holds the
+    (day, user) of all negative tests.
+    """
+    if len(days_between) > TEST_BEFORE_SYMPTOMS:
+        return False
+    return not any((day, user) in negatives for day in days_between)
+
+
+def notes_on_early_tests(days_made_unknown: int, tests_left_out: int) -> list[str]:
+    """Notes on what was changed for positive tests before symptoms, for each count above 0."""
+    notes = []
+    if days_made_unknown:
         notes.append(
-            f"{unknown:,} days between a positive test and the first symptoms count as unknown, "
-            "not as healthy"
+            f"{days_made_unknown:,} days between a positive test and the first symptoms count as "
+            "unknown, not as healthy"
         )
-    if not keep.all():
+    if tests_left_out:
         notes.append(
             f"left out positive tests that lie over {TEST_BEFORE_SYMPTOMS} days before a listed "
-            f"onset, or before a negative test and the onset: {np.count_nonzero(~keep):,}"
+            f"onset, or before a negative test and the onset: {tests_left_out:,}"
         )
-    return Evidence(reports, np.concatenate([onsets, tests[keep]]), notes)
+    return notes
 
 
 def next_covid_report(reports: Ints, day: int) -> int:

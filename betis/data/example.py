@@ -66,19 +66,20 @@ def village_log(people: int, days: int, rng: np.random.Generator) -> pd.DataFram
     names = np.array([f"{person:04d}" for person in range(people)])
     log = []
     for day in range(days):
-        p_meeting = 0.3 if day % 7 < 5 else 0
+        is_weekday = day % 7 < 5
+        p_meeting = 0.3 if is_weekday else 0
         at_work = colleagues[rng.random(len(colleagues)) < p_meeting]
         minutes_at_home = rng.integers(60, 300, len(at_home))
         minutes_at_work = rng.integers(1, 60, len(at_work))
         user_a, user_b = names[np.concatenate([at_home, at_work])].T
         minutes = np.concatenate([minutes_at_home, minutes_at_work])
-        today = {"day": MONDAY + day, "user_a": user_a, "user_b": user_b, "minutes": minutes}
-        log.append(pd.DataFrame(today))
+        columns = {"day": MONDAY + day, "user_a": user_a, "user_b": user_b, "minutes": minutes}
+        log.append(pd.DataFrame(columns))
     return pd.concat(log, ignore_index=True)
 
 
 def pairs_within(groups: Ints) -> Ints:
-    """All pairs of people who share a group, shape (m, 2), given each person's group."""
+    """All pairs of people in one group, shape (m, 2): the groups [7, 8, 7] give [[0, 2]]."""
     pairs: list[tuple[int, int]] = []
     for members in pd.Series(groups).groupby(groups).indices.values():
         pairs += combinations(members, 2)
@@ -88,13 +89,17 @@ def pairs_within(groups: Ints) -> Ints:
 def reports_and_tests(
     outbreak: Outbreak, model: Model, rng: np.random.Generator
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A table of an outbreak's reports of symptoms, and one of the tests that some led to."""
+    """The two tables that an app would export from an outbreak: its reports, and its tests.
+
+    Only people with symptoms report. One in ten reports of COVID-19 leads to a test on that day.
+    """
     all_reports = outbreak.observe(adoption=1).reports
     day, user = np.nonzero(all_reports != Report.HEALTHY)
     report = all_reports[day, user]
     ill = pd.DataFrame({"day": MONDAY + day, "user": outbreak.ids[user]})
 
-    p_positive = model.test_likelihood()[outbreak.states[day, user], 1]
+    _, p_positive_by_state = model.test_likelihood().T
+    p_positive = p_positive_by_state[outbreak.states[day, user]]
     result = (rng.random(len(ill)) < p_positive).astype(int)
     is_tested = (report == Report.COVID) & (rng.random(len(ill)) < 0.1)
     reports = ill.assign(report=np.array(list(REPORTS))[report])

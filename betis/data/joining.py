@@ -45,18 +45,20 @@ class Joined:
 
 
 def join_tables(tables: dict[str, pd.DataFrame], adoption: float, no_report: str) -> Joined:
-    """Turn `tables`, by their kind, into observations. `betis.join` describes the arguments."""
+    """Number the users and days of several tables alike, and make them a filter's observations.
+
+    Args:
+        tables: The "contacts", and any of "reports", "tests" and "cases".
+        adoption: The share of all people who are in the tables.
+        no_report: Whether a day without a report is "healthy" or "unknown".
+    """
     notes = []
     for kind, table in tables.items():
         check_table(kind, table)
         notes += table.attrs.get("notes", [])
-    others = {
-        kind: table.assign(user=as_text_ids(table["user"]))
-        for kind, table in tables.items()
-        if kind != "contacts"
-    }
-    scopes = [scope_of(kind, table) for kind, table in others.items() if len(table)]
-    named = pd.Index([person for scope in scopes for person in scope.people], dtype=str).unique()
+    health = health_tables(tables)
+    scopes = [scope_of(kind, table) for kind, table in health.items() if len(table)]
+    named = everyone_in(scopes)
 
     contacts, contact_scope, notes_on_names = prepare_contacts(tables["contacts"], named)
     notes += notes_on_names
@@ -71,7 +73,7 @@ def join_tables(tables: dict[str, pd.DataFrame], adoption: float, no_report: str
         f"{len(ids):,} users over {len(days):,} days, {describe(days, contact_scope.dated)}"
     )
 
-    evidence = gather_evidence(others, ids, days, no_report)
+    evidence = gather_evidence(health, ids, days, no_report)
     notes += evidence.notes
     met, weights = pairs.clean_days(*contacts_by_day(contacts, ids, days), len(ids))
     nonusers = nonusers_met(met, len(ids) * len(contact_scope.days), adoption)
@@ -80,6 +82,23 @@ def join_tables(tables: dict[str, pd.DataFrame], adoption: float, no_report: str
         notes.append(f"contacts have weights, {contacts['weight'].mean():.3g} on average")
     seen = Observations(met, evidence.reports, poisson(nonusers), evidence.tests, weights)
     return Joined(seen, ids, day_labels(days, contact_scope.dated), notes)
+
+
+def health_tables(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """All the `tables` but the contacts, by their kind, with the users' ids as text."""
+    return {
+        kind: table.assign(user=as_text_ids(table["user"]))
+        for kind, table in tables.items()
+        if kind != "contacts"
+    }
+
+
+def everyone_in(scopes: list[Scope]) -> pd.Index:
+    """The ids of the people in any of these tables' `scopes`, each once."""
+    people: list[str] = []
+    for scope in scopes:
+        people.extend(scope.people)
+    return pd.Index(people, dtype=str).unique()
 
 
 def check_table(kind: str, table: pd.DataFrame) -> None:
@@ -126,37 +145,45 @@ def scope_of(kind: str, table: pd.DataFrame) -> Scope:
     )
 
 
-def prepare_contacts(table: pd.DataFrame, named: pd.Index) -> tuple[pd.DataFrame, Scope, list[str]]:
-    """The contacts with their days as numbers and their ids as text, their scope, and notes.
+def prepare_contacts(
+    table: pd.DataFrame, named_elsewhere: pd.Index
+) -> tuple[pd.DataFrame, Scope, list[str]]:
+    """Get a table of contacts ready to join: days as numbers, and ids as text.
 
-    A reader sets aside the contacts of an id such as NA. They come back if the id is among those
-    `named` in the other tables, which shows it to be a person.
+    A reader sets aside the contacts of an id such as NA, taking it to mean nobody. They are put
+    back if the id is `named_elsewhere`, in the reports, tests or cases, which shows it to be a
+    person.
+
+    Returns:
+        The contacts, the people and days that they cover, and notes on ids such as NA.
     """
     covered = coverage(table)
     contacts = in_plain_types(table)
     people = as_texts(covered.people).unique()
-    namesakes = people[:0]
-    known = set(people.union(named))
+    restored_ids = people[:0]
+    known = set(people.union(named_elsewhere))
     for set_aside in covered.set_aside:
         restored = set_aside[set_aside[USERS].isin(known).all(axis=1)]
         if len(restored):
             contacts = pd.concat([contacts, restored.reindex(columns=contacts.columns)])
-            namesakes = namesakes.union(people_in(restored).difference(people))
-    if len(people) + len(namesakes) == 0:
+            restored_ids = restored_ids.union(people_in(restored).difference(people))
+    if len(people) + len(restored_ids) == 0:
         raise InputError(f"{table.attrs.get('path', 'contacts')}: there are no rows")
 
     scope = Scope(
         kind="contacts",
         name=table.attrs.get("path", "the contacts"),
-        people=people.union(namesakes),
+        people=people.union(restored_ids),
         days=covered.days or range(1),
         row_days=contacts["day"].to_numpy(),
         dated=is_dated(table["day"]),
         lines={},
     )
-    strangers = named.difference(people)
-    lost = strangers[:0] if covered.set_aside else strangers[strangers.isin(ids_set_aside(table))]
-    return contacts, scope, notes_on_namesakes(namesakes, lost)
+    not_in_contacts = named_elsewhere.difference(people)
+    # A table that was changed still knows whom it set aside, but no longer has their contacts.
+    beyond_restoring = set() if covered.set_aside else ids_set_aside(table)
+    lost_ids = not_in_contacts[not_in_contacts.isin(beyond_restoring)]
+    return contacts, scope, notes_on_placeholder_ids(restored_ids, lost_ids)
 
 
 def in_plain_types(table: pd.DataFrame) -> pd.DataFrame:
@@ -169,8 +196,12 @@ def in_plain_types(table: pd.DataFrame) -> pd.DataFrame:
     return contacts
 
 
-def notes_on_namesakes(restored: pd.Index, lost: pd.Index) -> list[str]:
-    """Notes on people with an id such as NA, whose contacts were `restored`, or are `lost`."""
+def notes_on_placeholder_ids(restored: pd.Index, lost: pd.Index) -> list[str]:
+    """Notes on ids such as NA that were taken to mean nobody, but are people in another file.
+
+    The contacts of the `restored` ids were put back. Those of the `lost` ids could not be, because
+    the table of contacts was changed after it was read.
+    """
     notes = []
     if len(restored):
         notes.append(
@@ -185,19 +216,21 @@ def notes_on_namesakes(restored: pd.Index, lost: pd.Index) -> list[str]:
 
 
 def nonusers_met(contacts: list[Ints], user_days: int, adoption: float) -> float:
-    """How many non-users a user meets on an average day.
+    """How many people without the app a user meets on an average day.
 
-    Each day's `contacts` hold a pair once, and `user_days` counts the days that their file covers.
+    `contacts` holds each day's pairs of users, and `user_days` is the number of users times the
+    number of days. A share `adoption` of all people are users, so for each user that someone meets,
+    they meet (1 - adoption) / adoption others.
     """
     users_met = 2 * sum(len(day) for day in contacts) / user_days
     return users_met * (1 - adoption) / adoption
 
 
 def poisson(mean: float) -> Floats:
-    """The Poisson probabilities of m = 0, 1, ..., cut off where the tail no longer counts."""
+    """The Poisson probabilities of 0, 1, 2, ..., to over ten standard deviations past the mean."""
     from scipy.special import gammaln, xlogy  # slow to import
 
     if mean == 0:
         return np.ones(1)
-    m = np.arange(int(mean + 10 * mean**0.5) + 20)
-    return np.asarray(np.exp(xlogy(m, mean) - mean - gammaln(m + 1)))
+    counts = np.arange(int(mean + 10 * mean**0.5) + 20)
+    return np.asarray(np.exp(xlogy(counts, mean) - mean - gammaln(counts + 1)))

@@ -67,7 +67,7 @@ def check_days(other: Scope, contacts: Scope) -> None:
 
 
 def advice_on_numbers(first: Scope, second: Scope) -> str:
-    """What to add to a refusal if one table has dates and the other numbers; else nothing."""
+    """Advice to add to a message if one table has dates and the other day numbers; else ""."""
     if first.dated == second.dated:
         return ""
     numbered = second if first.dated else first

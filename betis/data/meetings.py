@@ -14,6 +14,7 @@ from betis.support.contact_log import USERS, Coverage, as_contact_log
 from betis.support.days import day_labels
 
 MINUTES_A_DAY = 24 * 60
+ROUNDING_ERROR = 1e-6  # minutes
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Records:
         times: When each record starts.
         user_a: One user, as a position among the file's ids.
         user_b: The other.
-        counts: Whether the record counts. One that is too far away, say, does not.
+        is_counted: Whether the record counts. One that is too far away, say, does not.
         minutes: How long it lasts, if the rule needs to know.
         weights: Its weight, if the file gives one.
     """
@@ -59,7 +60,7 @@ class Records:
     times: Times
     user_a: Ints
     user_b: Ints
-    counts: Bools
+    is_counted: Bools
     minutes: Floats | None = None
     weights: Floats | None = None
 
@@ -77,7 +78,7 @@ class Grouping:
     is_first: Bools
 
     def totals(self, amounts: Floats) -> Floats:
-        """For each contact the sum of its records' `amounts`, which are in the sorted order."""
+        """Add up the records' `amounts` per day and pair. They must be sorted by `self.order`."""
         if len(amounts) == 0:
             return np.zeros(0)
         return np.add.reduceat(amounts, np.flatnonzero(self.is_first))
@@ -90,21 +91,24 @@ def group_by_contact(records: Records, *then_by: Floats) -> Grouping:
     )
     sort_keys = [records.times.days, pair, *then_by]
     order = np.lexsort(sort_keys[::-1])  # lexsort starts with the last
-    order = order[records.counts[order]]
-    return Grouping(order, differs(records.times.days[order]) | differs(pair[order]))
+    order = order[records.is_counted[order]]
+    return Grouping(
+        order, differs_from_previous(records.times.days[order]) | differs_from_previous(pair[order])
+    )
 
 
-def differs(values: Ints | Floats | Bools) -> Bools:
-    """Whether each value differs from the one before it, as the first always does."""
+def differs_from_previous(values: Ints | Floats | Bools) -> Bools:
+    """Whether each value differs from the one before it: [4, 4, 7] gives [True, False, True]."""
     is_new = np.ones(len(values), dtype=bool)
     is_new[1:] = values[1:] != values[:-1]
     return is_new
 
 
 def add_up_records(records: Records, equal_rows: str, journal: Journal) -> pd.DataFrame:
-    """One row per day and pair, sorted, with any minutes and weight of its records added up.
+    """A table with one row per day and pair, and the sum of their records' minutes and weights.
 
-    The columns day, user_a and user_b hold numbers, and user_a is the lower of the two.
+    The columns day, user_a and user_b hold numbers, and user_a is the lower of the two. Time that
+    two records share counts once. `equal_rows` says whether equal records "add" up or count "once".
     """
     totals = {}
     grouping = None
@@ -132,7 +136,13 @@ def add_up_records(records: Records, equal_rows: str, journal: Journal) -> pd.Da
 
 
 def without_overlap(records: Records, minutes: Floats, journal: Journal) -> tuple[Grouping, Floats]:
-    """Timed records by contact, and in that order those `minutes` that no earlier one covers."""
+    """Group records by day and pair, and count only once the time in which they overlap.
+
+    Records of 09:00 to 09:10 and 09:05 to 09:20 count for 10 minutes each.
+
+    Returns:
+        The grouping, and in its order each record's `minutes` that no earlier record covers.
+    """
     assert records.times.instants is not None
     grouping = group_by_contact(records, records.times.instants)
     starts = records.times.instants[grouping.order]
@@ -142,7 +152,7 @@ def without_overlap(records: Records, minutes: Floats, journal: Journal) -> tupl
     overlap = (np.roll(covered_until, 1) - starts) / 60
     overlap[grouping.is_first] = 0
     overlap = overlap.clip(0, minutes)
-    merged = np.count_nonzero(overlap > 1e-6)
+    merged = np.count_nonzero(overlap > ROUNDING_ERROR)
     if merged:
         journal.note(f"merged records of a pair that overlap in time: {merged:,}")
     return grouping, minutes - overlap
@@ -151,50 +161,63 @@ def without_overlap(records: Records, minutes: Floats, journal: Journal) -> tupl
 def without_copies(
     records: Records, amounts: Floats, equal_rows: str, journal: Journal
 ) -> tuple[Grouping, Floats]:
-    """Records by contact, and in that order their `amounts`, with nothing counted for a copy.
+    """Group records by day and pair, and count nothing for a record that is a copy of another.
 
-    Only an equal amount, at the same instant if there are any, can betray a copy. In a file where
-    such rows mostly come as a,b and b,a, both phones log a meeting, and the two count once. Other
-    equal rows count as `equal_rows` says: "add" or "once".
+    Records are equal if they have the same day, pair, amount and any instant. If both phones logged
+    one meeting, it counts once. Other equal records "add" up or count "once", as `equal_rows` says.
+
+    Returns:
+        The grouping, and in its order what each record counts for, in the unit of `amounts`
+        (minutes or weights). The first of some equal records counts for them all, and the rest 0.
     """
     instants = records.times.instants
-    alike_in = [amounts] if instants is None else [instants, amounts]
-    grouping = group_by_contact(records, *alike_in)
-    starts_run = grouping.is_first.copy()  # a run is a contact's rows that are alike
-    for values in alike_in:
-        starts_run |= differs(values[grouping.order])
-    runs = np.flatnonzero(starts_run)
-    counted = np.zeros(len(starts_run))
-    if len(runs) == 0:
+    equal_in = [amounts] if instants is None else [instants, amounts]
+    grouping = group_by_contact(records, *equal_in)
+    starts_set = grouping.is_first.copy()  # a set of equal records
+    for values in equal_in:
+        starts_set |= differs_from_previous(values[grouping.order])
+    set_starts = np.flatnonzero(starts_set)
+    counted = np.zeros(len(starts_set))
+    if len(set_starts) == 0:
         return grouping, counted
 
-    is_reversed = (records.user_a > records.user_b)[grouping.order]
-    rows = np.diff(runs, append=len(starts_run))
-    reversed_rows = np.add.reduceat(is_reversed, runs, dtype=np.int64)
-    if both_phones_log(rows, reversed_rows):
-        meetings = np.maximum(reversed_rows, rows - reversed_rows)
-        mirrored = (rows - meetings).sum()
-        journal.note(f"left out rows that mirror another, as both phones log: {mirrored:,}")
-    else:
-        meetings = rows
-        if (differs(is_reversed) & ~grouping.is_first).any():
-            journal.note(
-                "pairs occur in both orders; a meeting that both phones log may count twice"
-            )
-
-    equal = (meetings - 1).sum()
-    if equal and equal_rows == "add":
-        journal.note(f"added up equal rows: {equal:,}; --equal-rows once leaves them out")
-    elif equal:
-        journal.note(f"left out equal rows: {equal:,}")
-    counted[runs] = amounts[grouping.order[runs]] * (meetings if equal_rows == "add" else 1)
+    meetings = meetings_per_set(records, grouping, set_starts, journal)
+    repeats = (meetings - 1).sum()
+    if repeats and equal_rows == "add":
+        journal.note(f"added up equal rows: {repeats:,}; --equal-rows once leaves them out")
+    elif repeats:
+        journal.note(f"left out equal rows: {repeats:,}")
+    times_counted = meetings if equal_rows == "add" else 1
+    counted[set_starts] = amounts[grouping.order[set_starts]] * times_counted
     return grouping, counted
 
 
-def both_phones_log(rows: Ints, reversed_rows: Ints) -> bool:
-    """Whether most sets of equal rows that list their pair both ways do so equally often.
+def meetings_per_set(
+    records: Records, grouping: Grouping, set_starts: Ints, journal: Journal
+) -> Ints:
+    """How many meetings each set of equal records stands for.
 
-    Each set has so many `rows`, of which `reversed_rows` name the higher user first.
+    Each record is a meeting, unless both phones log in this file. Then "a,b,10" and "b,a,10" are
+    one. `set_starts` says where each set begins among the records in the order of the `grouping`.
+    """
+    is_reversed = (records.user_a > records.user_b)[grouping.order]
+    rows = np.diff(set_starts, append=len(is_reversed))
+    reversed_rows = np.add.reduceat(is_reversed, set_starts, dtype=np.int64)
+    if both_phones_log(rows, reversed_rows):
+        meetings: Ints = np.maximum(reversed_rows, rows - reversed_rows)
+        mirrored = (rows - meetings).sum()
+        journal.note(f"left out rows that mirror another, as both phones log: {mirrored:,}")
+        return meetings
+    if (differs_from_previous(is_reversed) & ~grouping.is_first).any():
+        journal.note("pairs occur in both orders; a meeting that both phones log may count twice")
+    return rows
+
+
+def both_phones_log(rows: Ints, reversed_rows: Ints) -> bool:
+    """Whether a file seems to hold each meeting twice: as "a,b,10" and as "b,a,10".
+
+    For each set of rows that are equal but for that order, `rows` is its size, and `reversed_rows`
+    counts those like b,a. Of the sets with both orders, most must have each equally often.
     """
     both_ways = (reversed_rows > 0) & (reversed_rows < rows)
     balanced = 2 * reversed_rows == rows
@@ -202,10 +225,13 @@ def both_phones_log(rows: Ints, reversed_rows: Ints) -> bool:
 
 
 def apply_rule(contacts: pd.DataFrame, rule: Rule, journal: Journal) -> pd.DataFrame:
-    """The `contacts` that last long enough, without their minutes but with any weight from them."""
+    """Drop the `contacts` that are shorter than the `rule` allows, and then the column minutes.
+
+    If the rule weighs contacts by their length, a column weight takes its place.
+    """
     if not rule.needs_minutes:
         return contacts
-    brief = contacts["minutes"] < rule.min_minutes - 1e-6
+    brief = contacts["minutes"] < rule.min_minutes - ROUNDING_ERROR
     if brief.any():
         journal.note(
             f"left out contacts shorter than {rule.min_minutes:g} minutes: {brief.sum():,}"
@@ -233,10 +259,11 @@ class Legend:
     dated: bool
 
 
-def labelled(contacts: pd.DataFrame, legend: Legend, journal: Journal) -> pd.DataFrame:
-    """A reader's result: numbered `contacts` with the file's own ids and days, and the notes.
+def with_ids_and_days(contacts: pd.DataFrame, legend: Legend, journal: Journal) -> pd.DataFrame:
+    """Turn the numbers in `contacts` back into the file's ids and days, and attach the notes.
 
-    Contacts with nobody are set aside, in case another file shows that id to be a person.
+    This is the table that a reader returns. Contacts with an id for nobody, such as NA, are left
+    out of its rows but remembered, in case another file shows that id to be a person.
     """
     set_aside: tuple[pd.DataFrame, ...] = ()
     if legend.is_nobody.any():

@@ -41,7 +41,11 @@ def check_target(path: Path, inputs: Iterable[Path]) -> None:
 def write_risks(
     path: Path, posterior: Posterior, ids: pd.Index, days: NDArray[Any], inputs: Iterable[Path]
 ) -> None:
-    """Write a row per day and user, under the labels `days` and `ids`, unless over an input."""
+    """Write a CSV file with a row per day and user: each state's probability, and the risk.
+
+    `days` and `ids` are the labels of the posterior's days and users. A `path` that is one of the
+    `inputs` is refused.
+    """
     check_target(path, inputs)
     header = ["day", "user", *STATE_NAMES, "risk"]
     row_format = "%s,%s" + ",%.12g" * len(header[2:]) + "\n"

@@ -12,7 +12,7 @@ from betis.data.meetings import (
     Rule,
     add_up_records,
     apply_rule,
-    labelled,
+    with_ids_and_days,
 )
 from betis.data.text import cells, headers
 from betis.data.text.ids import read_ids
@@ -79,11 +79,15 @@ def read_positions(
         records = shared_slots(fixes, near, minutes, times.dated, rule)
         contacts = apply_rule(add_up_records(records, rule.equal_rows, journal), rule, journal)
         legend = Legend(ids, np.zeros(len(ids), dtype=bool), span_of(times.days), times.dated)
-        return labelled(contacts, legend, journal)
+        return with_ids_and_days(contacts, legend, journal)
 
 
 def times_of_positions(table: Table) -> Times:
-    """When each position was taken. Who meets whom hangs on it, so no zone may be in doubt."""
+    """When each row's position was taken.
+
+    Times with and without an offset from UTC are a problem unless the user gave a time zone,
+    because a wrong guess would change who meets whom.
+    """
     problems_before = len(table.journal.problems)
     columns = time_columns(table, "day", "time")
     times = times_of(table, columns, date_order(table, columns))
@@ -95,7 +99,10 @@ def times_of_positions(table: Table) -> Times:
 
 
 def usable_fixes(fixes: pd.DataFrame, table: Table) -> pd.DataFrame:
-    """The `fixes`, one per row of the table, without repeats and without those at 0, 0."""
+    """The GPS `fixes` without repeats, and without those at 0, 0, which means "no signal".
+
+    `fixes` has day, slot, user, lat and lon for each row of the `table`, which gets the notes.
+    """
     no_fix = ((fixes["lat"] == 0) & (fixes["lon"] == 0)).to_numpy()
     table.note_left_out(no_fix, "positions at 0, 0, which is no fix")
     repeated = fixes.duplicated().to_numpy() & ~no_fix
@@ -103,8 +110,11 @@ def usable_fixes(fixes: pd.DataFrame, table: Table) -> pd.DataFrame:
     return fixes[~no_fix & ~repeated]
 
 
-def in_space(lat: Floats, lon: Floats) -> Floats:
-    """Degrees as metres from the Earth's centre, (n, 3), so that the date line is no border."""
+def earth_centred(lat: Floats, lon: Floats) -> Floats:
+    """Latitudes and longitudes in degrees as x, y, z in metres from the Earth's centre, (n, 3).
+
+    Distances between such points are right everywhere, also across the date line.
+    """
     lat = np.radians(lat)
     lon = np.radians(lon)
     radius = EQUATORIAL_RADIUS / np.sqrt(1 - ECCENTRICITY_SQUARED * np.sin(lat) ** 2)
@@ -114,13 +124,18 @@ def in_space(lat: Floats, lon: Floats) -> Floats:
 
 
 def near_pairs(fixes: pd.DataFrame, max_distance: float, journal: Journal) -> tuple[Ints, Ints]:
-    """The two rows of each pair of `fixes` that lie in one slot and within so many metres."""
+    """Find the pairs of GPS `fixes` that are in one time slot and within `max_distance` metres.
+
+    `fixes` has the columns day, slot, lat and lon. The result is two arrays of its row numbers, one
+    for each side of the pairs.
+    """
     from scipy.spatial import KDTree  # slow to import
 
     # The slot is a fourth axis, on which different slots lie farther apart than any contact.
     slot_axis = fixes.groupby(["day", "slot"]).ngroup().to_numpy() * (2.0 * max_distance + 1)
-    points = in_space(fixes["lat"].to_numpy(), fixes["lon"].to_numpy())
+    points = earth_centred(fixes["lat"].to_numpy(), fixes["lon"].to_numpy())
     tree = KDTree(np.column_stack([points, slot_axis]))
+    # The tree counts each fix with itself, and each pair twice.
     count = (tree.count_neighbors(tree, max_distance) - len(fixes)) // 2
     if count > MAX_ROWS:
         cause = f"{count:,} pairs of positions are near each other, and the limit is {MAX_ROWS:,}"
@@ -132,11 +147,15 @@ def near_pairs(fixes: pd.DataFrame, max_distance: float, journal: Journal) -> tu
 def shared_slots(
     fixes: pd.DataFrame, near: tuple[Ints, Ints], minutes: float, dated: bool, rule: Rule
 ) -> Records:
-    """A record of one slot of so many `minutes` for each pair of `fixes` that are `near`."""
+    """Record a meeting, one time slot of `minutes` long, for each pair of near GPS `fixes`.
+
+    `near` holds the two row numbers of each pair, and `dated` says whether the days are dates. Two
+    fixes of the same user do not count.
+    """
     first, second = near
     user_a = fixes["user"].to_numpy()[first]
     user_b = fixes["user"].to_numpy()[second]
     slot_starts = fixes["slot"].to_numpy()[first] * 60.0 * minutes
     times = Times(fixes["day"].to_numpy()[first], dated, slot_starts)
     lengths = np.broadcast_to(float(minutes), len(first)) if rule.needs_minutes else None
-    return Records(times, user_a, user_b, counts=user_a != user_b, minutes=lengths)
+    return Records(times, user_a, user_b, is_counted=user_a != user_b, minutes=lengths)

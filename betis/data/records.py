@@ -26,29 +26,32 @@ from betis.support.days import MAX_DAYS, span_of
 
 HASLEMERE_STEPS_A_DAY = 192  # the nights are cut out
 HASLEMERE_STEP = 300  # seconds
-SOCIOPATTERNS_STEP = 20
+SOCIOPATTERNS_STEP = 20  # seconds
+ROUNDING_ERROR = 1e-9  # metres; a record at exactly the limit counts, in whatever unit
 PLACEHOLDER = re.compile(r"-\d(\.0)?|-9+|#?n/?a|<na>|nan|null|none|unknown|missing|[-?.]", re.I)
 LIKE_AN_END = re.compile(r"(?<![a-z])(end|stop|until|last.?(contact|seen|exposure))(?![a-z])", re.I)
-WHICH_UNIT = "minutes, which no day holds; give the unit with --duration-unit"
+TOO_MANY_MINUTES = "minutes, which no day holds; give the unit with --duration-unit"
 
 
 def read_records(
     table: Table, format: str, rule: Rule, duration_unit: str | None
 ) -> tuple[Records, Legend]:
-    """The records in a table of contacts, one for each day that a row covers, and their legend.
+    """Parse a table of contacts into records of who was near whom, when and for how long.
 
-    The table is refused if it has any problem. `betis.read_contacts` describes the arguments.
+    A row gives one record for each day that it covers. The records hold users and days as numbers,
+    and the legend says which ids and dates those stand for. The table is refused if it has any
+    problem. `betis.read_contacts` describes the arguments.
     """
     table = table.without_blanks(*needed_fields(table, rule))
     for note in notes_on_unused_columns(table, rule):
         table.note(note)
     ids, (user_a, user_b) = read_ids(table, "user_a", "user_b")
-    counts = user_a != user_b
-    table.note_left_out(~counts, "records of a user with themselves")
+    is_counted = user_a != user_b
+    table.note_left_out(~is_counted, "records of a user with themselves")
     if rule.max_distance is not None:
-        too_far = metres_apart(table) > rule.max_distance + 1e-9
-        table.note_left_out(counts & too_far, f"records farther than {rule.max_distance:g} m")
-        counts &= ~too_far
+        too_far = metres_apart(table) > rule.max_distance + ROUNDING_ERROR
+        table.note_left_out(is_counted & too_far, f"records farther than {rule.max_distance:g} m")
+        is_counted &= ~too_far
     weights = read_weights(table, rule)
     durations = read_durations(table, rule, duration_unit)
 
@@ -58,14 +61,14 @@ def read_records(
         periods = with_long_durations(periods, durations)
     times_are_sound = len(table.journal.problems) == problems_before
     minutes = minutes_together(table, rule, durations, periods)
-    records = Records(periods.start, user_a, user_b, counts, minutes, weights)
+    records = Records(periods.start, user_a, user_b, is_counted, minutes, weights)
     if times_are_sound:
         records = on_each_day(table, records, periods)
         check_span_of_log(table, periods.start, records.times.days)
     table.journal.refuse_if_problems()
 
     if format == "sociopatterns":
-        check_steps(table, periods.start, 60 * (rule.slot_minutes or 0))
+        check_steps(table, periods.start, step=60 * (rule.slot_minutes or 0))
     is_nobody = placeholders(table, ids, user_a, user_b)
     return records, Legend(ids, is_nobody, span_of(records.times.days), records.times.dated)
 
@@ -109,7 +112,7 @@ def metres_apart(table: Table) -> Floats:
     if not table.has("distance"):
         table.journal.problem("max_distance needs a column of distances, and there is none")
         return np.zeros(len(table))
-    metres_per_unit = headers.DISTANCE_UNITS.get(table.heading("distance"), 1)
+    metres_per_unit = headers.DISTANCE_UNITS.get(table.simple_heading("distance"), 1)
     return cells.numbers(table, "distance") * metres_per_unit
 
 
@@ -126,40 +129,55 @@ def duration_unit_of(table: Table, option: str | None) -> float | None:
     """How many seconds a duration of 1 is, if the user's `option` or the heading says."""
     if option is not None:
         return headers.SECONDS_IN[option]
-    return headers.DURATION_UNITS.get(table.heading("duration"))
+    return headers.DURATION_UNITS.get(table.simple_heading("duration"))
 
 
 def read_durations(table: Table, rule: Rule, unit_option: str | None) -> Floats | None:
-    """Each row's duration in minutes, shape (rows,); None if the table has none that matter."""
+    """Each row's duration in minutes, shape (rows,); None if the table has none that matter.
+
+    The unit is the user's `unit_option`, or that in the heading, or else minutes.
+    """
     if not table.has("duration"):
         return None
-    unit = duration_unit_of(table, unit_option)
-    if not rule.needs_minutes:
-        if unit is None:
-            return None
-        # They only show which records last for days, so one that is unreadable does no harm.
-        texts, codes = table.columns["duration"]
-        numbers = np.asarray(pd.to_numeric(texts, errors="coerce"), dtype=float)
-        minutes = numbers * (unit / 60)
-        return np.asarray(np.where(minutes <= MAX_DAYS * MINUTES_A_DAY, minutes, 0)[codes])
-    if unit is not None:
-        return cells.numbers(table, "duration") * (unit / 60)
+    seconds_per_unit = duration_unit_of(table, unit_option)
+    if seconds_per_unit is None:
+        return durations_without_unit(table) if rule.needs_minutes else None
+    if rule.needs_minutes:
+        return cells.numbers(table, "duration") * (seconds_per_unit / 60)
+    return readable_durations(table, seconds_per_unit)
 
+
+def durations_without_unit(table: Table) -> Floats:
+    """Each row's duration, taken to be in minutes. One of over a day is a problem, and gives 0."""
     table.note("took durations to be minutes; --duration-unit changes that")
     minutes = cells.numbers(table, "duration")
     too_long = minutes > MINUTES_A_DAY
     if too_long.any():
-        table.problem(
-            too_long, f"duration {table.first('duration', too_long)} would be {WHICH_UNIT}"
-        )
+        example = table.first_cell("duration", too_long)
+        table.problem(too_long, f"duration {example} would be {TOO_MANY_MINUTES}")
         minutes[too_long] = 0
     return minutes
+
+
+def readable_durations(table: Table, seconds_per_unit: float) -> Floats:
+    """Each row's duration in minutes, or 0 where it is unreadable or absurdly long.
+
+    This is for durations that only show which records last for days, so a bad one does no harm.
+    """
+    texts, codes = table.columns["duration"]
+    numbers = np.asarray(pd.to_numeric(texts, errors="coerce"), dtype=float)
+    minutes = numbers * (seconds_per_unit / 60)
+    return np.asarray(np.where(minutes <= MAX_DAYS * MINUTES_A_DAY, minutes, 0)[codes])
 
 
 def minutes_together(
     table: Table, rule: Rule, durations: Floats | None, periods: Periods
 ) -> Floats | None:
-    """Each row's minutes, if the rule needs them: its duration, end less start, or one slot."""
+    """How many minutes each row's two users were together; None if the `rule` does not ask.
+
+    The first of these that the table has counts: its `durations`, the time from start to end in its
+    `periods`, or the rule's `slot_minutes`, which is the same for every row.
+    """
     if not rule.needs_minutes:
         return None
     if durations is not None:
@@ -179,7 +197,10 @@ def minutes_together(
 
 
 def on_each_day(table: Table, records: Records, periods: Periods) -> Records:
-    """The `records` of a table, with one for each day that their `periods` cover."""
+    """Repeat each of a table's `records` for every day that it covers, sharing out its minutes.
+
+    `periods` says when each starts and how long it lasts. Too many days are refused.
+    """
     if periods.seconds is None:
         return records
     too_long = periods.seconds > MAX_DAYS * MINUTES_A_DAY * 60
@@ -201,14 +222,17 @@ def on_each_day(table: Table, records: Records, periods: Periods) -> Records:
         times=pieces.start,
         user_a=records.user_a[rows],
         user_b=records.user_b[rows],
-        counts=records.counts[rows],
+        is_counted=records.is_counted[rows],
         minutes=None if records.minutes is None else records.minutes[rows] * pieces.shares,
         weights=None if records.weights is None else records.weights[rows],
     )
 
 
 def haslemere_times(table: Table) -> Times:
-    """The times of a table in Haslemere's layout, whose steps of 5 minutes count from 1."""
+    """The times in the Haslemere data set, which numbers its steps of 5 minutes from 1.
+
+    Steps 1 to 192 are day 0. A column that looks like anything but such steps gets a warning.
+    """
     steps = cells.numbers(table, "time", 1, 1e9)
     distinct = np.unique(steps)
     like_seconds = len(distinct) > 2 and not (np.diff(distinct) % SOCIOPATTERNS_STEP).any()
@@ -219,9 +243,10 @@ def haslemere_times(table: Table) -> Times:
 
 
 def check_steps(table: Table, times: Times, step: float) -> None:
-    """Warn unless the times lie whole steps of so many seconds apart, as those of SocioPatterns do.
+    """Warn unless most gaps between the `times` are a multiple of `step` seconds.
 
-    Without a header, nothing else would show that the columns are, say, two ids and a weight.
+    A SocioPatterns file has a row every 20 seconds. It has no header, so nothing else would show
+    that a file's columns are really, say, two ids and a weight.
     """
     if times.instants is None or len(table) == 0:
         return
@@ -236,26 +261,37 @@ def check_steps(table: Table, times: Times, step: float) -> None:
 
 
 def placeholders(table: Table, ids: pd.Index, user_a: Ints, user_b: Ints) -> Bools:
-    """Which `ids` mean nobody: those such as -1 or NA that occur in one column only."""
-    two_users = user_a != user_b
-    on_left = np.bincount(user_a[two_users], minlength=len(ids)) > 0
-    on_right = np.bincount(user_b[two_users], minlength=len(ids)) > 0
-    on_both = on_left & on_right
-    like_nobody = np.array([bool(PLACEHOLDER.fullmatch(name)) for name in ids], dtype=bool)
-    is_negative = np.asarray(ids.str.fullmatch(r"-\d+"), dtype=bool)
-    if (is_negative & ~like_nobody).any():  # in this file, negative numbers are people
-        like_nobody &= ~is_negative
+    """For each of the `ids`, whether it is a logger's word for "saw nobody", such as -1 or NA.
 
-    is_nobody: Bools = like_nobody & ~on_both
+    Such an id is a person after all if it occurs in both columns of users. `user_a` and `user_b`
+    are those columns, as positions in `ids`. The table gets notes on what was decided.
+    """
+    two_users = user_a != user_b
+    is_in_a = np.bincount(user_a[two_users], minlength=len(ids)) > 0
+    is_in_b = np.bincount(user_b[two_users], minlength=len(ids)) > 0
+    is_in_both = is_in_a & is_in_b
+    like_nobody = look_like_nobody(ids)
+
+    is_nobody: Bools = like_nobody & ~is_in_both
     with_nobody = is_nobody[user_a] | is_nobody[user_b]
     words = ", ".join(ids[is_nobody][:10])
     table.note_left_out(with_nobody, f"records with {words}, taken to mean nobody")
-    if (like_nobody & on_both).any():
-        words = ", ".join(ids[like_nobody & on_both][:10])
+    if (like_nobody & is_in_both).any():
+        words = ", ".join(ids[like_nobody & is_in_both][:10])
         table.note(f"warning: {words} is on both sides, so counts as a person; if not, remove it")
-    if not on_both.any() and min(on_left[~is_nobody].sum(), on_right[~is_nobody].sum()) > 1:
+    each_has_several = is_in_a[~is_nobody].sum() > 1 and is_in_b[~is_nobody].sum() > 1
+    if each_has_several and not is_in_both.any():
         table.note(
             "warning: no id occurs in both columns; if they hold two kinds of id, "
             "such as people and tags, everyone counts twice"
         )
     return is_nobody
+
+
+def look_like_nobody(ids: pd.Index) -> Bools:
+    """Which `ids` are spelt like NA, none or -1. Beside an id such as -37, -1 is a person too."""
+    like_nobody = np.array([bool(PLACEHOLDER.fullmatch(name)) for name in ids], dtype=bool)
+    is_negative = np.asarray(ids.str.fullmatch(r"-\d+"), dtype=bool)
+    if (is_negative & ~like_nobody).any():
+        like_nobody &= ~is_negative
+    return like_nobody

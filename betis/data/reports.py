@@ -65,9 +65,10 @@ def read_tests(path: Source, **options: Any) -> pd.DataFrame:
 
 
 def daily_labels(table: Table, field: str, spellings: dict[str, list[str]]) -> pd.DataFrame:
-    """A reader's result, with one row of day, user and `field` per day and user.
+    """Parse a table of reports or tests into one row of day, user and `field` per day and user.
 
-    The field holds one of the labels in `spellings`.
+    `field` is "report" or "result", and `spellings` gives its labels, each with its other
+    spellings. Repeated and inconclusive rows are left out, and a user's latest row of a day stands.
     """
     ids, [user] = read_ids(table, "user")
     codes = cells.labels(table, field, spellings)
@@ -96,8 +97,10 @@ def daily_labels(table: Table, field: str, spellings: dict[str, list[str]]) -> p
     rows = latest_of_each_day(table, rows, field)
     days = day_labels(rows["day"], times.dated)
     result = rows[["day", "user", field]].assign(day=days).reset_index(drop=True)
-    # For the messages of `join`, which are about the first and the last day.
-    lines = {str(days[at]): table.place(rows.index[at]) for at in (-1, 0) if len(rows)}
+    lines = {}  # where the last and the first day stand in the file, for the messages of `join`
+    if len(rows):
+        lines[str(days[-1])] = table.place(rows.index[-1])
+        lines[str(days[0])] = table.place(rows.index[0])
     result.attrs = {**table.journal.attrs(), "lines": lines}
     return result
 
@@ -122,9 +125,9 @@ def check_conflicts(table: Table, rows: pd.DataFrame, field: str, dated: bool) -
 
 
 def latest_of_each_day(table: Table, rows: pd.DataFrame, field: str) -> pd.DataFrame:
-    """Each user's last row of each day, though a missing label in `field` takes nothing back.
+    """Keep each user's last row of each day. "missing" in `field` never replaces a real answer.
 
-    The `rows` are sorted by day, user and instant, and indexed by their row in the table.
+    The `rows` are sorted by day, user and instant, and indexed by their row in the `table`.
     """
     says_something = (rows[field] != "missing").to_numpy()
     missing_first = rows.iloc[np.argsort(says_something, kind="stable")]

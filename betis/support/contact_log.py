@@ -68,7 +68,7 @@ class Tally:
         return cls(days, np.bincount(day - days.start).tolist(), rows_per_person, total_weight)
 
     def has_weights_of(self, earlier: "Tally") -> bool:
-        """Whether the weights are those of the `earlier` table, or there are none any more."""
+        """Whether the total weight is that of the `earlier` tally. True if weights were dropped."""
         if self.total_weight is None:
             return True
         if earlier.total_weight is None:
@@ -88,7 +88,10 @@ class ContactLog(pd.DataFrame):
         return ContactLog
 
     def __finalize__(self, other: Any, method: str | None = None, **kwargs: Any) -> Self:
-        """The hook by which pandas hands on the memory, here also through merge and concat."""
+        """Copy `_memory`, the days and people that a file covered, from `other` to this result.
+
+        pandas calls this after each operation. By itself it would lose them in merge and concat.
+        """
         super().__finalize__(other, method, **kwargs)  # type: ignore[misc]
         if method == "merge":
             self._memory = getattr(other.left, "_memory", None)
@@ -106,7 +109,10 @@ def as_contact_log(table: pd.DataFrame, covered: Coverage) -> ContactLog:
 
 
 def stacked_memory(parts: list[pd.DataFrame], whole: pd.DataFrame) -> tuple[Coverage, Tally]:
-    """What the table `whole` is to remember, given the `parts` that it was stacked from."""
+    """The days and people that the `parts` cover together, and a tally of the rows of `whole`.
+
+    `whole` is the table of contacts that `pd.concat` made of the parts.
+    """
     for table in [whole, *parts]:
         check_columns("contacts", table, *COLUMNS)
         if not table.columns.is_unique:
@@ -119,28 +125,34 @@ def stacked_memory(parts: list[pd.DataFrame], whole: pd.DataFrame) -> tuple[Cove
 
 
 def coverage(table: pd.DataFrame) -> Coverage:
-    """What any table of contacts covers: its rows, and as much of its memory as still holds."""
+    """The days and people that a table of contacts covers.
+
+    A reader's table also remembers the days and people for which its file had no contact, and the
+    contacts that it set aside. Each is kept only while the table's rows still bear it out: the days
+    need the same rows per day, the people also the same rows per person, and the contacts set aside
+    also the same weights. Any other table covers just what is in its rows.
+    """
     people = people_in(table)
     if not isinstance(table, ContactLog) or table._memory is None:
         return Coverage(span_of(day_numbers(table["day"])), people)
-    remembered, then = table._memory
+    remembered, when_read = table._memory
     now = Tally.of(table)
-    if now.rows_per_day != then.rows_per_day:
+    if now.rows_per_day != when_read.rows_per_day:
         return Coverage(now.days, people)
-    remembered = remembered.shifted(now.days.start - then.days.start)
-    if now.rows_per_person != then.rows_per_person:
+    remembered = remembered.shifted(now.days.start - when_read.days.start)
+    if now.rows_per_person != when_read.rows_per_person:
         return Coverage(remembered.days, people)
     # Categories name the people themselves, and a user may have removed some on purpose.
     if not isinstance(table["user_a"].dtype, pd.CategoricalDtype):
         with suppress(ValueError):  # the ids have become numbers, and a remembered one is not
             people = people.union(remembered.people.astype(people.dtype))
-    if not now.has_weights_of(then):
+    if not now.has_weights_of(when_read):
         return Coverage(remembered.days, people)
     return replace(remembered, people=people)
 
 
 def ids_set_aside(table: pd.DataFrame) -> set[str]:
-    """Everyone in the contacts that a reader set aside, even if the table has changed since."""
+    """Both ids of every contact that a reader left out because one, such as NA, meant nobody."""
     if not isinstance(table, ContactLog) or table._memory is None:
         return set()
     remembered, _ = table._memory

@@ -16,13 +16,17 @@ NOT_DAYS = "the column day must hold whole numbers or pandas dates"
 
 
 def in_plain_form(days: pd.Series) -> pd.Series:
-    """The days as numbers or pandas dates, whichever other type pandas work has left them in."""
+    """Convert a column of days of any type that pandas has to numbers or pandas dates.
+
+    Categories give their values. Periods, Python dates and texts such as "2021-03-04" give dates.
+    Time differences give numbers of days. Anything else comes back as it is.
+    """
     if isinstance(days.dtype, pd.CategoricalDtype):
         days = pd.Series(days.to_numpy())
     if isinstance(days.dtype, pd.PeriodDtype):
         return pd.Series(days.dt.to_timestamp())
     kind = pd.api.types.infer_dtype(days)
-    if kind in ("timedelta64", "timedelta"):  # dates less the first date
+    if kind in ("timedelta64", "timedelta"):  # as from dates - dates.min()
         return pd.to_timedelta(days) / pd.Timedelta(days=1)
     is_iso_text = kind == "string" and days.dropna().str.match(r"\d{4}-\d\d-\d\d").all()
     if kind in ("date", "datetime") or is_iso_text:
@@ -39,7 +43,10 @@ def is_dated(days: pd.Series) -> bool:
 
 
 def day_numbers(days: pd.Series) -> Ints:
-    """A column of days as whole numbers. A date with a time zone is the day on its own clock."""
+    """A column of days as whole numbers: day 5 stays 5, and a date becomes its days since 1970.
+
+    A date with a time zone counts as the day that it is in that zone.
+    """
     if days.isna().any():
         raise InputError("a table has a row without a day")
     days = in_plain_form(days)
@@ -52,7 +59,7 @@ def day_numbers(days: pd.Series) -> Ints:
 
 
 def day_labels(numbers: Any, dated: bool) -> NDArray[Any]:
-    """The inverse of `day_numbers`: dates if `dated`, and otherwise the numbers themselves."""
+    """Day numbers as users see them: if `dated`, dates (0 is 1970-01-01), and else the numbers."""
     return np.asarray(numbers, dtype=np.int64).astype("datetime64[D]" if dated else np.int64)
 
 
@@ -81,7 +88,10 @@ def describe(days: range, dated: bool) -> str:
 
 
 def serial_date_hint(number: float) -> str:
-    """What to add to a refusal if a day's `number` is a spreadsheet's for a date; else nothing."""
+    """Advice to add to a message if `number` looks like a date as Excel counts it; else "".
+
+    Excel stores 2021-03-14 as 44269, and writes that if the cell is not formatted as a date.
+    """
     if not 30_000 <= number < 60_000:  # the years 1982 to 2064
         return ""
     return (

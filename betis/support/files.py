@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import os
+import stat
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -45,7 +46,7 @@ def only_member(archive: zipfile.ZipFile, path: Path) -> str:
 
 @contextmanager
 def open_bytes(path: Path) -> Iterator[IO[bytes]]:
-    """The content of a plain, gzip or zip file, whatever its name says."""
+    """Open a file as a stream of bytes, unpacking it if its first bytes show gzip or zip."""
     try:
         with ExitStack() as stack:
             stream: IO[bytes] = stack.enter_context(path.open("rb"))
@@ -81,7 +82,10 @@ def line_ends(block: bytes) -> int:
 
 
 def marked_encoding(start: bytes) -> str | None:
-    """The encoding that a file's first bytes show, by a mark or by the zeros of UTF-16, if any."""
+    """The encoding that a file's first bytes show, or None if they show none.
+
+    A byte order mark shows it. So do many zero bytes, as UTF-16 has one in each plain letter.
+    """
     for mark, encoding in MARKS:
         if start.startswith(mark):
             return encoding
@@ -92,7 +96,7 @@ def marked_encoding(start: bytes) -> str | None:
 
 
 def survey(path: Path) -> tuple[str, int]:
-    """One quick pass over a text file, for its encoding and its number of line ends."""
+    """The encoding of a text file and its number of line ends, such as ("utf-8", 120)."""
     with open_bytes(path) as stream:
         encoding = marked_encoding(stream.read(200))
     if encoding is None:
@@ -101,10 +105,14 @@ def survey(path: Path) -> tuple[str, int]:
 
 
 def survey_unmarked(path: Path) -> tuple[str, int]:
-    """`survey` for a file that is in UTF-8 or Windows-1252, which only its letters tell apart."""
+    """Whether a file is in "utf-8" or "cp1252" (Windows-1252), and its number of line ends.
+
+    It is UTF-8 if all of it decodes as that, and Windows-1252 if most letters beyond ASCII don't. A
+    file in between is damaged UTF-8, and is refused.
+    """
     decoder = codecs.getincrementaldecoder("utf-8")("replace")
     lines = 0
-    sound_letters = 0  # beyond ASCII
+    valid_letters = 0  # beyond ASCII
     broken_letters = 0
     first_broken_line = None
     for block in blocks_of(path):
@@ -118,11 +126,11 @@ def survey_unmarked(path: Path) -> tuple[str, int]:
         if broken and first_broken_line is None:
             first_broken_line = lines + text.count("\n", 0, text.index(REPLACEMENT)) + 1
         broken_letters += broken
-        sound_letters += len(text) - len(text.encode("ascii", "ignore")) - broken
+        valid_letters += len(text) - len(text.encode("ascii", "ignore")) - broken
         lines += line_ends(block)
     if broken_letters == 0:
         return "utf-8", lines
-    if broken_letters <= sound_letters:  # as Windows-1252, all of those would turn to nonsense
+    if broken_letters <= valid_letters:  # Windows-1252 would garble the valid ones
         raise InputError(f"{path}, line {first_broken_line}: not UTF-8, as the rest is; retype it")
     return "cp1252", lines
 
@@ -150,11 +158,13 @@ def keep_access(old: Path, new: Path) -> None:
         return
     status = old.stat()
     with suppress(OSError, AttributeError):  # Windows has no chown
-        os.chown(new, -1, status.st_gid)
+        os.chown(new, -1, status.st_gid)  # -1 leaves the owner as it is
     with suppress(OSError, AttributeError):  # only root may give a file away
         os.chown(new, status.st_uid, status.st_gid)
-    same_group = new.stat().st_gid == status.st_gid
-    new.chmod(status.st_mode & (0o777 if same_group else 0o707))
+    permissions = status.st_mode & 0o777
+    if new.stat().st_gid != status.st_gid:  # another group must not get the old group's rights
+        permissions &= ~stat.S_IRWXG
+    new.chmod(permissions)
 
 
 @contextmanager

@@ -19,11 +19,12 @@ AS_ASCII = {ord("−"): ord("-")} | {0xFF01 + step: ord("!") + step for step in 
 
 
 def numbers(table: Table, field: str, low: float = 0, high: float = inf) -> Floats:
-    """Each row's number in that field, which must lie from `low` to `high`, shape (rows,).
+    """Read a column as numbers from `low` to `high`, shape (rows,): "1,5" and "1.5" give 1.5.
 
-    The decimal mark may be a point or a comma.
+    A cell that holds no such number adds a problem to the table's journal.
     """
-    doubtful = doubtful_marks(table, field) if high >= 1000 else set()
+    may_reach_thousands = high >= 1000
+    doubtful = doubtful_marks(table, field) if may_reach_thousands else set()
 
     def parse(text: str) -> float:
         """The number that one cell holds."""
@@ -46,10 +47,11 @@ def numbers(table: Table, field: str, low: float = 0, high: float = inf) -> Floa
 
 
 def doubtful_marks(table: Table, field: str) -> set[str]:
-    """Which of point and comma could mark thousands in that field, as in 1.200 or 1,200.
+    """The marks, of "." and ",", that could separate thousands in a column, as in 1.200.
 
-    A mark is beyond doubt if the field's other numbers use it, and it alone, for their decimals.
-    If they have none, a file split by semicolons is taken to use commas, and any other points.
+    The column's other numbers decide. Beside 2.5 the point is the decimal mark, so the result is
+    {","}. Beside both 2.5 and 2,5 both marks are doubtful. If no number shows a decimal mark, it is
+    taken to be the comma in a file split by semicolons, and the point in any other.
     """
     marks = {".", ","}
     others = [text for text in table.columns[field].texts if not LIKE_THOUSANDS.fullmatch(text)]
@@ -60,9 +62,10 @@ def doubtful_marks(table: Table, field: str) -> set[str]:
 
 
 def labels(table: Table, field: str, spellings: Mapping[str, list[str]]) -> Ints:
-    """Each row's label in that field, as its position among the keys of `spellings`.
+    """Read a column of labels as their positions among the keys of `spellings`, shape (rows,).
 
-    `spellings` gives each label's other forms. Letter case and spacing make no difference.
+    With the spellings {"negative": ["neg"], "positive": ["pos"]}, the cell "POS" gives 1. Letter
+    case and spacing make no difference. Any other text adds a problem to the table's journal.
     """
     code_of = {}
     for code, (label, others) in enumerate(spellings.items()):
@@ -75,8 +78,8 @@ def labels(table: Table, field: str, spellings: Mapping[str, list[str]]) -> Ints
         # Signs and decimal points must survive, or -1 would read as 1.
         word = text if NUMBER.fullmatch(text) else simplified(text) or text
         if word not in code_of:
-            way_on = recipe("Labels of your own")
-            raise ValueError(f"is not one of {', '.join(spellings)}; see {way_on}")
+            advice = recipe("Labels of your own")
+            raise ValueError(f"is not one of {', '.join(spellings)}; see {advice}")
         return code_of[word]
 
     return table.parse(field, parse, np.int8)

@@ -13,10 +13,12 @@ from betis.data.text.cells import LIKE_THOUSANDS, NUMBER
 
 DAY = 86400  # seconds
 EPOCH = datetime(1970, 1, 1)
+LAST_TWO_DIGIT_YEAR = 2068  # as in POSIX: 68 is 2068, and 69 is 1969
+LARGEST_NUMBER = 1e15  # a float holds all whole numbers up to about here
 # dateutil would read UTC+2 as two hours behind, and drop a zone that it does not know.
 CLOCK = re.compile(
     r"(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?\s*"
-    r"(?:(?P<half>[ap])\.?m\.?)?\s*(?P<utc>z|utc|gmt)?\s*"
+    r"(?:(?P<am_or_pm>[ap])\.?m\.?)?\s*(?P<utc>z|utc|gmt)?\s*"
     r"(?:(?P<sign>[-+])(?P<offset_hours>\d\d):?(?P<offset_minutes>\d\d)?)?",
     re.IGNORECASE,
 )
@@ -27,6 +29,7 @@ YEAR_LAST = re.compile(
 )
 UNREADABLE = "is not a number, or a date such as 2021-03-04 or 2021-03-04 15:30"
 NO_SUCH_DAY = "is not a day in the calendar"
+NO_SUCH_TIME = "is not a time of day"
 
 
 class Kind(IntEnum):
@@ -58,88 +61,116 @@ class Stamp(NamedTuple):
 
 
 def parse_stamp(text: str) -> Stamp:
-    """The date, time or number in one cell. A `ValueError` says why there is none."""
+    """Read one cell as a number ("12"), a clock ("15:30") or a date ("2021-03-04 15:30").
+
+    Any other text raises a `ValueError` that says what is wrong with it.
+    """
     time_of_day = re.search(r"\d?\d:.*", text)
     if time_of_day is None:
         if NUMBER.fullmatch(text):
-            return Stamp(Kind.NUMBER, parse_number(text))
+            return Stamp(Kind.NUMBER, number=parse_number(text))
         dmy, mdy = parse_date(text)
         return Stamp(Kind.DATE, dmy=dmy, mdy=mdy)
-    date = text[: time_of_day.start()]
-    dmy, mdy = parse_date(date) if date else (nan, nan)
+    date_text = text[: time_of_day.start()]
+    if not date_text:
+        clock, offset = parse_clock(time_of_day[0])
+        return Stamp(Kind.CLOCK, clock=clock, offset=offset)
+    dmy, mdy = parse_date(date_text)
     clock, offset = parse_clock(time_of_day[0])
-    return Stamp(Kind.DATE if date else Kind.CLOCK, nan, dmy, mdy, clock, offset)
+    return Stamp(Kind.DATE, dmy=dmy, mdy=mdy, clock=clock, offset=offset)
 
 
 def parse_number(text: str) -> float:
-    """A number of days, seconds or the like, with a decimal point or comma. 1,200 is refused."""
+    """Read "1.5" or "1,5" as 1.5. "1,200" could be 1.2 or 1200, and raises a `ValueError`."""
     number = float(text.replace(",", "."))
-    if abs(number) >= 1e15 or ("," in text and LIKE_THOUSANDS.fullmatch(text)):
+    could_be_thousands = "," in text and LIKE_THOUSANDS.fullmatch(text)
+    if could_be_thousands or abs(number) >= LARGEST_NUMBER:
         raise ValueError(UNREADABLE)
     return number
 
 
 @lru_cache(maxsize=10_000)
 def parse_date(text: str) -> tuple[float, float]:
-    """A date in days since 1970: if its day comes before its month, and if after.
+    """Read a date in both orders, day first and month first, each as days since 1970.
 
-    Both are the same where the spelling leaves no doubt, as in 2021-03-04 or 4 March 2021. One is
-    NaN where that order is impossible, as in 14/03/2021.
+    "03/04/2021" gives the 3rd of April and the 4th of March. "14/03/2021" gives the 14th of March
+    and NaN, as there is no month 14. "2021-03-04" and "4 March 2021" give the same day twice.
     """
-    text = WEEKDAY.sub("", text.strip().lower().removesuffix("t").replace("_", "-"))
+    text = text.strip().lower().removesuffix("t")  # the T of 2021-03-04T15:30
+    text = WEEKDAY.sub("", text.replace("_", "-"))
     date = calendar_date(text)
     day = (date - EPOCH).days
-    spelt = YEAR_LAST.search(text)
-    if spelt is None or int(spelt["first"]) == int(spelt["second"]):
+    parts = YEAR_LAST.search(text)
+    if parts is None or int(parts["first"]) == int(parts["second"]):
         return day, day
 
-    first = int(spelt["first"])
-    second = int(spelt["second"])
-    if {first, second} != {date.day, date.month}:  # dateutil tried the year first
+    first = int(parts["first"])
+    second = int(parts["second"])
+    if {first, second} != {date.day, date.month}:  # dateutil read 32/02/21 as 2032-02-21
         raise ValueError(NO_SUCH_DAY)
     dmy = (date.replace(month=second, day=first) - EPOCH).days if second <= 12 else nan
     mdy = (date.replace(month=first, day=second) - EPOCH).days if first <= 12 else nan
-    if spelt["mark"] == "." and second <= 12:  # nobody writes month.day.year
+    if parts["mark"] == "." and second <= 12:  # nobody writes month.day.year
         return dmy, dmy
     return dmy, mdy
 
 
 def calendar_date(text: str) -> datetime:
-    """One reading of a text that gives a year, a month and a day, and no time."""
+    """Read a text such as "4 march 2021" with dateutil, which guesses the order of "03/04/21".
+
+    Raises a `ValueError` unless the text gives a year, a month and a day, and no time of day.
+    """
     try:
-        # dateutil takes what is missing from a default, so two defaults must give one date.
+        # dateutil fills in a missing part from the default, so then two defaults give two dates.
         date = parser.parse(text, default=datetime(2001, 1, 1))
-        is_whole = date == parser.parse(text, default=datetime(2003, 3, 3))
+        is_complete = date == parser.parse(text, default=datetime(2003, 3, 3))
     except (ValueError, OverflowError):
-        is_whole = False
-    if not is_whole:
-        like_a_date = YEAR_LAST.search(text) or YEAR_FIRST.fullmatch(text)
-        raise ValueError(NO_SUCH_DAY if like_a_date else UNREADABLE)
-    if date.tzinfo or date.time() != time():  # it took some digits for a time of day
+        is_complete = False
+    if not is_complete:
+        looks_like_a_date = YEAR_LAST.search(text) or YEAR_FIRST.fullmatch(text)
+        raise ValueError(NO_SUCH_DAY if looks_like_a_date else UNREADABLE)
+    if date.tzinfo or date.time() != time():  # dateutil took some digits for a time of day
         raise ValueError(UNREADABLE)
-    if date.year >= 2069 and str(date.year) not in text:  # its century would drift with the years
+    # A two-digit year such as 70 always means 1970. dateutil picks the century nearest to today.
+    has_two_digit_year = str(date.year) not in text
+    if has_two_digit_year and date.year > LAST_TWO_DIGIT_YEAR:
         return date.replace(year=date.year - 100)
     return date
 
 
 @lru_cache(maxsize=200_000)
 def parse_clock(text: str) -> tuple[float, float]:
-    """A time of day in seconds since midnight, and its offset from UTC in seconds or NaN."""
-    spelt = CLOCK.fullmatch(text)
-    if spelt is None:
-        raise ValueError(UNREADABLE)
-    hour = int(spelt["hour"])
-    minute = int(spelt["minute"])
-    second = float((spelt["second"] or "0").replace(",", "."))
-    if minute > 59 or second >= 61 or (spelt["half"] and hour > 12):
-        raise ValueError("is not a time of day")
-    if spelt["half"]:
-        hour = hour % 12 + (12 if spelt["half"].lower() == "p" else 0)
-    clock = 3600 * hour + 60 * minute + second
-    if clock > DAY:
-        raise ValueError("is not a time of day")
+    """Read a time of day as its seconds since midnight, and the seconds that it is ahead of UTC.
 
-    if not spelt["sign"]:
-        return clock, 0 if spelt["utc"] else nan
-    offset = 3600 * int(spelt["offset_hours"]) + 60 * int(spelt["offset_minutes"] or 0)
-    return clock, -offset if spelt["sign"] == "-" else offset
+    "01:30+02:00" gives (5400, 7200). "1:30 am" names no zone, and gives (5400, NaN).
+    """
+    parts = CLOCK.fullmatch(text)
+    if parts is None:
+        raise ValueError(UNREADABLE)
+    hour = int(parts["hour"])
+    if parts["am_or_pm"]:
+        hour = hour_of_24(hour, parts["am_or_pm"])
+    minute = int(parts["minute"])
+    second = float((parts["second"] or "0").replace(",", "."))
+    clock = 3600 * hour + 60 * minute + second
+    if minute > 59 or second >= 61 or clock > DAY:  # 60 is a leap second, and 24:00 is allowed
+        raise ValueError(NO_SUCH_TIME)
+    return clock, utc_offset(parts)
+
+
+def hour_of_24(hour: int, am_or_pm: str) -> int:
+    """An hour of the 12-hour clock on the 24-hour clock: (3, "p") gives 15, and (12, "a") 0."""
+    if hour > 12:
+        raise ValueError(NO_SUCH_TIME)
+    return hour % 12 + (12 if am_or_pm.lower() == "p" else 0)
+
+
+def utc_offset(parts: re.Match[str]) -> float:
+    """The seconds by which a time is ahead of UTC, given its `parts` as `CLOCK` matched them.
+
+    "15:30+02:00" gives 7200, "15:30Z" gives 0, and "15:30" gives NaN.
+    """
+    if not parts["sign"]:
+        return 0 if parts["utc"] else nan
+    offset = 3600 * int(parts["offset_hours"]) + 60 * int(parts["offset_minutes"] or 0)
+    return -offset if parts["sign"] == "-" else offset

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from betis.support.checks import check_choice
 
-# Their last letter is not the unit of contact_s or time_s.
+# Without its underscore, time_s (in seconds) would equal the plural "times". So these are renamed.
 PLURALS = {"contacts": "count", "durations": "duration", "times": "time", "timestamps": "time"}
 
 
@@ -34,12 +34,15 @@ def simplified(heading: str) -> str:
 
 
 def words(text: str) -> list[str]:
-    """The words of a text, which is a short way to write a long list."""
+    """Split "a b c" into ["a", "b", "c"], which is a short way to write a long list."""
     return text.split()
 
 
 def with_units(stems: str, units: Mapping[str, float]) -> dict[str, float]:
-    """Each of the words in `stems` followed by each unit, with the size of that unit."""
+    """Headings made of a word in `stems` and a unit, each with the size of its unit.
+
+    ("time dur", {"s": 1, "min": 60}) gives {"times": 1, "timemin": 60, "durs": 1, "durmin": 60}.
+    """
     headings = {}
     for stem in words(stems):
         for unit, size in units.items():
@@ -48,7 +51,7 @@ def with_units(stems: str, units: Mapping[str, float]) -> dict[str, float]:
 
 
 def of_size(size: float, spellings: str) -> dict[str, float]:
-    """Each of the words in `spellings`, with the `size` of the unit that they all name."""
+    """Give every spelling of a unit its `size`: (60, "min mins") gives {"min": 60, "mins": 60}."""
     return dict.fromkeys(words(spellings), size)
 
 
@@ -81,7 +84,7 @@ PEOPLE = words("user person id node participant device userid personid")
 
 
 def one_of_a_pair(letter: str, digit: str) -> list[str]:
-    """Headings such as usera, id1 and person1id, for the side with that `letter` and `digit`."""
+    """The headings for one of two users: ("a", "1") gives usera, id1, person1id and the like."""
     headings = [letter]
     for stem in PEOPLE:
         headings += [stem + letter, stem + digit, f"{stem}{letter}id", f"{stem}{digit}id"]
@@ -161,31 +164,37 @@ SYMPTOM_END = Field(
 
 
 def find_columns(
-    header: Sequence[str], fields: Sequence[Field], chosen: Mapping[str, str]
+    header: Sequence[str], fields: Sequence[Field], named_headings: Mapping[str, str]
 ) -> dict[str, list[int]]:
-    """For each field that the `header` has, the positions of the columns that it could be.
+    """Which columns of a `header` could hold each of the `fields`, as positions from 0.
 
-    `chosen` holds the headings that the user has named, by field. Such a heading comes first, then
-    the field's own name, and then its other headings.
+    The header ["Date", "id"] gives {"day": [0], "user": [1]}. A field without a column is left out.
+    `named_headings` are those that the user has named, by field, and they win over all others.
     """
-    for name in chosen:
+    for name in named_headings:
         check_choice("a field to name", name, [wanted.name for wanted in fields])
     headings = [simplified(cell) for cell in header]
-    chosen = {name: simplified(str(heading)) for name, heading in chosen.items()}
-    free = set(headings) - set(chosen.values())
-    found = {}
+    named = {name: simplified(str(heading)) for name, heading in named_headings.items()}
+    unclaimed = set(headings) - set(named.values())
+    candidates = {}
     for wanted in fields:
-        if chosen.get(wanted.name) in headings:
-            accepted = {chosen[wanted.name]}
+        if named.get(wanted.name) in headings:
+            accepted = {named[wanted.name]}
         else:
-            accepted = recognised(wanted, free)
+            accepted = recognised(wanted, unclaimed)
         if accepted:
-            found[wanted.name] = [at for at, heading in enumerate(headings) if heading in accepted]
-    return found
+            candidates[wanted.name] = [
+                position for position, heading in enumerate(headings) if heading in accepted
+            ]
+    return candidates
 
 
 def recognised(wanted: Field, headings: set[str]) -> set[str]:
-    """Those of a file's `headings` that stand for the `wanted` field; its own name alone if any."""
+    """Those of a file's `headings` that stand for the `wanted` field.
+
+    The field's own name wins: for the field user, {"id", "name"} gives both, but {"id", "user"}
+    gives {"user"}. A heading does not count beside one that changes its meaning.
+    """
     fitting = {
         heading
         for heading in headings.intersection(wanted.headings)

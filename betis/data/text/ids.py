@@ -11,13 +11,21 @@ from betis.data.text.table import Table
 from betis.support.arrays import Ints
 
 SEVERAL_IDS = recipe("Several ids in one cell")
-LIST_MARKS = [";", r"\|", ",", "[,;|]"]  # as patterns, each of which is tried in turn
-LOOSE_JOINTS = [r"[,;|/&+]|\band\b", r"[,;|/&+\s]|\band\b"]
+# Patterns of what may stand between two ids in one cell
+ANY_LIST_MARK = "[,;|]"
+LIST_MARKS = [";", r"\|", ",", ANY_LIST_MARK]
+ANY_SEPARATOR = r"[,;|/&+\s]|\band\b"
+ANY_SEPARATOR_BUT_SPACE = r"[,;|/&+]|\band\b"
 AROUND_AN_ITEM = " \t'\"[](){}"
 
 
 def read_ids(table: Table, *fields: str) -> tuple[pd.Index, list[Ints]]:
-    """All ids in these fields, sorted, and for each field every row's position among them."""
+    """Number the people in these columns of a table. A cell that lists several is a problem.
+
+    Returns:
+        All ids, sorted, and for each field every row's position among them. The columns
+        ["bo", "al"] and ["cy", "bo"] give the ids ["al", "bo", "cy"], with [1, 0] and [2, 1].
+    """
     texts = {field: table.parse_texts(field, parse_id, object) for field in fields}
     distinct: set[str] = set()
     for field in fields:
@@ -34,7 +42,7 @@ def read_ids(table: Table, *fields: str) -> tuple[pd.Index, list[Ints]]:
         is_list = ids.isin(lists)
         for field, position in zip(fields, positions, strict=True):
             rows = is_list[position]
-            cause = f"{field} {table.first(field, rows)} lists several ids; see {SEVERAL_IDS}"
+            cause = f"{field} {table.first_cell(field, rows)} lists several ids; see {SEVERAL_IDS}"
             table.problem(rows, cause)
     if perhaps_lists:
         table.note(
@@ -59,7 +67,7 @@ def lists_among(ids: set[str]) -> tuple[list[str], list[str]]:
     "Ann, Bob" is a list if Ann and Bob are ids too, and might be one if either is. "Smith, Ann" is
     otherwise a name.
     """
-    compound = sorted(filter(re.compile(LOOSE_JOINTS[-1]).search, ids))
+    compound = sorted(filter(re.compile(ANY_SEPARATOR).search, ids))
     if not compound:
         return [], []
     forms = {form_of(name) for name in ids if re.search(r"\d", name)}
@@ -68,7 +76,7 @@ def lists_among(ids: set[str]) -> tuple[list[str], list[str]]:
     for name in compound:
         if is_marked_list(name, ids, forms) or is_loose_list(name, ids, forms):
             lists.append(name)
-        elif ids.intersection(items_of(name, LIST_MARKS[-1])) - {name}:
+        elif ids.intersection(items_of(name, ANY_LIST_MARK)) - {name}:
             perhaps_lists.append(name)
     return lists, perhaps_lists
 
@@ -76,27 +84,33 @@ def lists_among(ids: set[str]) -> tuple[list[str], list[str]]:
 def is_marked_list(name: str, ids: set[str], forms: set[str]) -> bool:
     """Whether `name` lists ids between commas, semicolons or bars, as "p2, p3" does.
 
-    It does if two of its parts are among the `ids`, or are numbered in one of their `forms`, or if
-    all its parts have one form of letters and a number.
+    It does if two of its items are known, or if all are numbered alike. An item is known if it is
+    among the file's `ids`, or has one of their `forms`. The form of p31 is p0.
     """
     for mark in LIST_MARKS:
         items = items_of(name, mark)
         known = [item for item in items if item in ids or form_of(item) in forms]
-        alike = len({form_of(item) for item in items}) == 1
-        numbered = all(re.search(r"[^\W\d].*\d", item) for item in items)
-        if len(known) > 1 or (len(items) > 1 and alike and numbered):
+        if len(known) > 1 or are_numbered_alike(items):
             return True
     return False
+
+
+def are_numbered_alike(items: list[str]) -> bool:
+    """Whether there are several items, all of the same letters and a number, as p2 and p31 are."""
+    has_one_form = len({form_of(item) for item in items}) == 1
+    letter_then_digit = all(re.search(r"[^\W\d].*\d", item) for item in items)
+    return len(items) > 1 and has_one_form and letter_then_digit
 
 
 def is_loose_list(name: str, ids: set[str], forms: set[str]) -> bool:
     """Whether `name` joins other `ids` by spaces, slashes or "and", as "p2 p3" does.
 
-    Single ids hold those too, as in "Ann Lee" and "12/3". So each part must be one of the `ids`, or
-    letters and a number in one of their `forms`, and a space between two words joins nothing.
+    One person's id can hold those too, as "12/3" does. So every item must be among the file's
+    `ids`, or be letters and a number in one of their `forms` (the form of p31 is p0). Words with
+    only spaces between them, such as "Ann Lee", are never a list.
     """
-    for joint in LOOSE_JOINTS:
-        items = items_of(name, joint)
+    for separator in ANY_SEPARATOR_BUT_SPACE, ANY_SEPARATOR:
+        items = items_of(name, separator)
         is_just_words = items == name.split() and not re.search(r"\d", name)
         known = [item in ids or (form_of(item) in forms and not item.isdigit()) for item in items]
         if len(items) > 1 and all(known) and not is_just_words:
@@ -104,9 +118,9 @@ def is_loose_list(name: str, ids: set[str], forms: set[str]) -> bool:
     return False
 
 
-def items_of(text: str, joint: str) -> list[str]:
-    """The parts of a text between matches of the pattern `joint`, without brackets and quotes."""
-    items = [item.strip(AROUND_AN_ITEM) for item in re.split(joint, text)]
+def items_of(text: str, separator: str) -> list[str]:
+    """Split a text at the pattern `separator`: "['p2', 'p3']" and "," give ["p2", "p3"]."""
+    items = [item.strip(AROUND_AN_ITEM) for item in re.split(separator, text)]
     return [item for item in items if item]
 
 

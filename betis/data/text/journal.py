@@ -25,7 +25,7 @@ def quoted(text: str) -> str:
 
 
 def listing(texts: Iterable[str]) -> str:
-    """Texts for a message, each `quoted`, as many as fit in a few lines."""
+    """Texts in quotes for a message: "'a', 'b'", or "'a', 'b' and 98 more" if there are many."""
     texts = list(texts)
     shown: list[str] = []
     for text in texts:
@@ -91,7 +91,7 @@ class Journal:
             raise refusal(self.problems)
 
     def attrs(self) -> dict[Any, Any]:
-        """The `attrs` of a reader's result: the notes, and the path if there is one."""
+        """What a reader puts in its DataFrame's `attrs`: the notes, and the path if any."""
         if self.path is None:
             return {"notes": self.notes}
         return {"notes": self.notes, "path": str(self.path)}
@@ -108,7 +108,7 @@ def reading(source: Source) -> Iterator[Journal]:
     try:
         yield journal
     except MemoryError:
-        way_on = "split it by period or place, or leave out the columns that are not used"
-        raise journal.error(f"there is not enough memory to read it; {way_on}") from None
+        advice = "split it by period or place, or leave out the columns that are not used"
+        raise journal.error(f"there is not enough memory to read it; {advice}") from None
     if journal.path:
         FILES_READ.add(journal.path.resolve())

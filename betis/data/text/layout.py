@@ -12,7 +12,7 @@ from betis.data.text import sources, workbooks
 from betis.data.text.headers import Field
 from betis.data.text.journal import Journal, Source, listing, quoted
 from betis.data.text.options import Options
-from betis.data.text.places import places_by_header, places_by_order
+from betis.data.text.places import match_by_header, match_by_order
 from betis.data.text.start import HEADER_WITHIN, Head, Wanted, likeliest_starts
 from betis.data.text.table import Column, Table
 from betis.support.arrays import Bools, Ints
@@ -20,6 +20,7 @@ from betis.support.files import open_text, survey
 
 MAX_ROWS = 30_000_000
 DELIMITERS = ",;\t| "
+LONGEST_LINE = 100_000  # characters of a line that are searched for the header
 SAMPLE = 10_000  # texts that are kept of a column that no field takes
 
 
@@ -51,40 +52,44 @@ def read_table(
     fields: Sequence[Field],
     options: Options,
     journal: Journal,
-    by_order: bool = False,
+    fixed_order: bool = False,
 ) -> Table:
-    """The `fields` of a text file, workbook or DataFrame, as text.
+    """Read a text file, workbook or DataFrame as a table of text, with a column for each field.
 
-    They are found by their headings or, if `by_order`, are the first columns.
+    The `fields` are found by their headings. With `fixed_order` they are the first columns instead,
+    and the file needs no header. Notes and problems go to the `journal`.
     """
-    wanted = Wanted(fields, options.columns or {}, by_order)
+    wanted = Wanted(fields, options.columns or {}, fixed_order)
     if isinstance(source, pd.DataFrame):
         grid = grid_of_frame(source)
     elif workbooks.is_workbook(Path(source)):
         grid = grid_of_workbook(Path(source), wanted, journal)
     else:
         grid = grid_of_text(Path(source), wanted, journal)
-
-    if by_order:
-        places = places_by_order(grid.header, grid.width, wanted, journal)
-        headings = {name: name for name in places}
-    else:
-        places = places_by_header(grid.header, grid.header_place, wanted, journal)
-        headings = {name: grid.header[place].strip() for name, place in places.items()}
-    columns = dict.fromkeys(wanted.names, Column.blank(len(grid.lines)))
-    for name, place in places.items():
-        columns[name] = grid.columns[place]
-    ignored = {
-        heading: grid.columns[place].texts[:SAMPLE].copy()
-        for place, heading in enumerate(grid.header[: grid.width])
-        if place not in places.values()
-    }
-    table = Table(
-        journal, options, headings, columns, grid.lines, ignored, grid.delimiter, grid.formulas
-    )
-    table = only_records(table, grid)
+    table = only_records(table_of_grid(grid, wanted, options, journal), grid)
     table.note(f"read {len(table):,} rows")
     return table
+
+
+def table_of_grid(grid: Grid, wanted: Wanted, options: Options, journal: Journal) -> Table:
+    """Give each `wanted` field its column of the `grid`, or a blank column if there is none."""
+    if wanted.fixed_order:
+        column_of = match_by_order(grid.header, grid.width, wanted, journal)
+        headings = {name: name for name in column_of}
+    else:
+        column_of = match_by_header(grid.header, grid.header_place, wanted, journal)
+        headings = {name: grid.header[position].strip() for name, position in column_of.items()}
+    columns = dict.fromkeys(wanted.names, Column.blank(len(grid.lines)))
+    for name, position in column_of.items():
+        columns[name] = grid.columns[position]
+    ignored = {
+        heading: grid.columns[position].texts[:SAMPLE].copy()
+        for position, heading in enumerate(grid.header[: grid.width])
+        if position not in column_of.values()
+    }
+    return Table(
+        journal, options, headings, columns, grid.lines, ignored, grid.delimiter, grid.formulas
+    )
 
 
 def grid_of_frame(frame: pd.DataFrame) -> Grid:
@@ -99,59 +104,77 @@ def grid_of_frame(frame: pd.DataFrame) -> Grid:
 def grid_of_workbook(path: Path, wanted: Wanted, journal: Journal) -> Grid:
     """The cells of the one sheet that holds the `wanted` table."""
     sheets = workbooks.read_sheets(path)
-    heads = {name: sheet.rows[:HEADER_WITHIN] for name, sheet in sheets.items()}
-    fitting = [name for name, start in likeliest_starts(heads, wanted).items() if start.complete]
+    first_rows = {name: sheet.rows[:HEADER_WITHIN] for name, sheet in sheets.items()}
+    starts = likeliest_starts(first_rows, wanted)
+    fitting = [name for name, start in starts.items() if start.complete]
     if len(fitting) > 1:
-        way_on = "pass one to the reader with pandas.read_excel, or save it as CSV"
-        raise journal.error(f"the sheets {listing(fitting)} could each be the table; {way_on}")
-    name, start = choose_start(heads, wanted, journal)
+        advice = "pass one to the reader with pandas.read_excel, or save it as CSV"
+        raise journal.error(f"the sheets {listing(fitting)} could each be the table; {advice}")
+    name, start_row = choose_start(first_rows, wanted, journal)
     if len(sheets) > 1:
         journal.note(f"read the sheet {name!r}")
 
     rows, formulas = sheets[name]
-    header, first_record = split_at(start, heads[name], wanted)
-    width = len(rows[start])
+    header, first_record = header_and_first_record(start_row, first_rows[name], wanted)
+    width = len(rows[start_row])
     records = pd.DataFrame(rows[first_record:], columns=range(width), dtype=object)
     columns = [sources.as_column(cells) for _, cells in records.items()]
-    lines = np.arange(first_record, len(rows)) + 1
-    return Grid(header, journal.place(start + 1), width, columns, lines, formulas=formulas)
+    lines = np.arange(first_record, len(rows)) + 1  # a spreadsheet numbers its rows from 1
+    return Grid(header, journal.place(start_row + 1), width, columns, lines, formulas=formulas)
 
 
 def grid_of_text(path: Path, wanted: Wanted, journal: Journal) -> Grid:
-    """The cells of a text file, split by the delimiter that best shows the `wanted` table."""
+    """Split a text file into cells, trying each delimiter on its first lines to find the table."""
+    encoding = checked_encoding(path, journal)
+    with open_text(path, encoding) as stream:
+        first_lines = [line[:LONGEST_LINE] for line in islice(stream, HEADER_WITHIN)]
+
+    # The first delimiter wins a tie. Files without a header mostly use spaces, so those go first.
+    delimiters = DELIMITERS[::-1] if wanted.fixed_order else DELIMITERS
+    first_rows = {}
+    for delimiter in delimiters:
+        first_rows[delimiter] = [sources.split_line(line, delimiter) for line in first_lines]
+    delimiter, start_row = choose_start(first_rows, wanted, journal)
+    header, first_record_row = header_and_first_record(start_row, first_rows[delimiter], wanted)
+    width = len(first_rows[delimiter][start_row])
+
+    # Rows count from 0, and the lines of a file from 1.
+    start_line = start_row + 1
+    first_record_line = first_record_row + 1
+    columns, lines = sources.read_columns(path, encoding, delimiter, start_line, width, journal)
+    is_record = lines >= first_record_line
+    columns = [column.select(is_record) for column in columns]
+    return Grid(header, journal.place(start_line), width, columns, lines[is_record], delimiter)
+
+
+def checked_encoding(path: Path, journal: Journal) -> str:
+    """The encoding of a text file. A file that is no text, or has too many lines, is refused."""
     sources.check_kind(path)
     encoding, line_count = survey(path)
     if line_count > MAX_ROWS:
         raise journal.error(f"{line_count:,} lines; the limit is {MAX_ROWS:,}")
     if encoding == "cp1252":
         journal.note("not UTF-8, so read as Windows-1252; if letters look wrong, save it as UTF-8")
-    with open_text(path, encoding) as stream:
-        first_lines = [line[:100_000] for line in islice(stream, HEADER_WITHIN)]
-
-    heads = {}
-    # Of two that fit equally well the first wins, and the layouts without a header use spaces.
-    for delimiter in reversed(DELIMITERS) if wanted.by_order else DELIMITERS:
-        heads[delimiter] = [sources.split_line(line, delimiter) for line in first_lines]
-    delimiter, start = choose_start(heads, wanted, journal)
-
-    header, first_record = split_at(start, heads[delimiter], wanted)
-    width = len(heads[delimiter][start])
-    columns, lines = sources.read_columns(path, encoding, delimiter, start + 1, width, journal)
-    is_record = lines > first_record
-    columns = [column.select(is_record) for column in columns]
-    return Grid(header, journal.place(start + 1), width, columns, lines[is_record], delimiter)
+    return encoding
 
 
-def choose_start(heads: Mapping[str, Head], wanted: Wanted, journal: Journal) -> tuple[str, int]:
-    """Which of the `heads` shows the `wanted` table best, and the row at which it starts there."""
-    starts = likeliest_starts(heads, wanted)
+def choose_start(
+    first_rows: Mapping[str, Head], wanted: Wanted, journal: Journal
+) -> tuple[str, int]:
+    """Choose the sheet or delimiter that best shows the `wanted` table, and find its first row.
+
+    `first_rows` holds the top of the file once for each sheet, or split once by each delimiter. The
+    result is one of its keys and a row from 0: (";", 2) is a table with semicolons below two lines
+    of title. A file without any such table is refused.
+    """
+    starts = likeliest_starts(first_rows, wanted)
     if not starts:
-        if any(lines_with_text(head) for head in heads.values()):
+        if any(lines_with_text(rows) for rows in first_rows.values()):
             raise journal.error(f"found no row of the form {' '.join(wanted.names)}")
         raise journal.error("the file is empty")
     best = max(starts, key=starts.__getitem__)
     start = starts[best].row
-    titles = lines_with_text(heads[best][:start])
+    titles = lines_with_text(first_rows[best][:start])
     if titles:
         journal.note(
             f"skipped {len(titles)} line(s) above the table, from {quoted(titles[0][:40])}"
@@ -160,20 +183,28 @@ def choose_start(heads: Mapping[str, Head], wanted: Wanted, journal: Journal) ->
 
 
 def lines_with_text(rows: Head) -> list[str]:
-    """Each of the rows that holds more than delimiters, as one text."""
+    """Join each row's cells and drop the empty rows: [["a", "b"], ["", ""]] gives ["a b"]."""
     lines = [" ".join(cells).strip(" ,;\t") for cells in rows]
     return [line for line in lines if line]
 
 
-def split_at(start: int, head: Head, wanted: Wanted) -> tuple[list[str], int]:
-    """The header of a table that starts at that row of `head`, and the row of its first record."""
-    if not wanted.by_order:
-        return head[start], start + 1
-    return (head[start - 1] if start else []), start
+def header_and_first_record(start_row: int, rows: Head, wanted: Wanted) -> tuple[list[str], int]:
+    """The header of the table that starts at `rows[start_row]`, and the row of its first record.
+
+    A table starts with its header, unless its columns have a fixed order. Then it starts with a
+    record, and the row above, if there is one, may be a header.
+    """
+    if not wanted.fixed_order:
+        return rows[start_row], start_row + 1
+    row_above = rows[start_row - 1] if start_row > 0 else []
+    return row_above, start_row
 
 
 def only_records(table: Table, grid: Grid) -> Table:
-    """The `table` without the rows that are empty in its `grid`, or remarks, or too long."""
+    """The `table` without empty rows, comments, repeated headers and rows with too many cells.
+
+    The last are a problem. `grid` has the same rows with all their cells, unused columns too.
+    """
     if not grid.columns:
         return table
     filled = ~np.array([column.holds({""}) for column in grid.columns])  # (columns, rows)
@@ -189,16 +220,16 @@ def only_records(table: Table, grid: Grid) -> Table:
 def comments(grid: Grid, filled: Bools) -> Bools:
     """Which rows are comments. `filled` marks the cells that hold text, shape (columns, rows).
 
-    An id may start with # too. So a comment leaves the last column empty, and either has a space
-    after its # or is a single cell. Markdown's fence of backticks counts as such a cell.
+    An id may start with # too, so "#12,ann,covid" is a record. A comment leaves the last column
+    empty, and either starts with "# " or is a single cell that starts with # or three backticks.
     """
     is_comment = np.zeros(len(grid.lines), dtype=bool)
-    short = ~filled[grid.width - 1]
-    first_cells = grid.columns[0].select(short)
-    is_single = ~filled[1:, short].any(axis=0)
+    ends_early = ~filled[grid.width - 1]
+    first_cells = grid.columns[0].select(ends_early)
+    is_single = ~filled[1:, ends_early].any(axis=0)
     has_mark = first_cells.where(lambda text: text.startswith(("#", "```")))
     has_mark_and_space = first_cells.where(lambda text: text.startswith("# "))
-    is_comment[short] = has_mark_and_space | (has_mark & is_single)
+    is_comment[ends_early] = has_mark_and_space | (has_mark & is_single)
     return is_comment
 
 

@@ -8,45 +8,53 @@ from betis.data.text.start import NUMBER_OR_DATE, Wanted
 HASLEMERE = ["timestep", "user1id", "user2id", "distancem"]
 
 
-def places_by_header(
-    header: list[str], line: str, wanted: Wanted, journal: Journal
+def match_by_header(
+    header: list[str], header_place: str, wanted: Wanted, journal: Journal
 ) -> dict[str, int]:
-    """The position in the `header` of each field that it has. Messages cite the header's `line`."""
-    found = find_columns(header, wanted.fields, wanted.chosen)
-    check_is_header(header, line, wanted, journal)
-    lacking = wanted.lacking(found)
-    if "weight" in wanted.chosen and "weight" not in found:
+    """Find each `wanted` field's column by its heading: ["Date", "id"] gives day 0 and user 1.
+
+    A required field without a column is a problem, as is a field with two. Its message cites the
+    `header_place`, such as "line 1".
+    """
+    candidates = find_columns(header, wanted.fields, wanted.named_headings)
+    if not candidates:
+        check_is_not_a_record(header, header_place, wanted, journal)
+    check_is_not_haslemere(header, header_place, wanted, journal)
+    lacking = wanted.lacking(candidates)
+    if "weight" in wanted.named_headings and "weight" not in candidates:
         lacking.append("weight")
     if lacking:
-        journal.problem(describe_lack(lacking, header, wanted), line)
-    for name, positions in found.items():
+        journal.problem(describe_lack(lacking, header, wanted), header_place)
+    for name, positions in candidates.items():
         if len(positions) > 1:
-            both = " and ".join(quoted(header[position]) for position in positions[:2])
-            way_on = f"rename one, or choose (--column {name}=HEADING)"
-            journal.problem(f"both {both} could be the column {name}; {way_on}", line)
-    places = {name: positions[0] for name, positions in found.items()}
-    for note in notes_on_headings(header, places, wanted):
-        journal.note(note)
-    return places
+            both = f"{quoted(header[positions[0]])} and {quoted(header[positions[1]])}"
+            advice = f"rename one, or choose (--column {name}=HEADING)"
+            journal.problem(f"both {both} could be the column {name}; {advice}", header_place)
+    column_of = {name: positions[0] for name, positions in candidates.items()}
+    note_headings_taken(header, column_of, wanted, journal)
+    note_headings_ignored(header, column_of, journal)
+    return column_of
 
 
-def check_is_header(header: list[str], line: str, wanted: Wanted, journal: Journal) -> None:
-    """Refuse a first row that is a record, or the header of a layout that needs `--format`."""
-    of_contacts = headers.USER_A in wanted.fields
-    if of_contacts and [simplified(cell) for cell in header] == HASLEMERE:
-        cause = "this is Haslemere's layout, in steps of 5 minutes; give --format haslemere"
-        raise journal.error(cause, line)
-    like_data = any(NUMBER_OR_DATE.fullmatch(cell) for cell in header)
-    if like_data and not find_columns(header, wanted.fields, wanted.chosen):
+def check_is_not_a_record(header: list[str], place: str, wanted: Wanted, journal: Journal) -> None:
+    """Refuse a `header` that holds a number or a date. `place` cites it, as in "line 1"."""
+    if any(NUMBER_OR_DATE.fullmatch(cell) for cell in header):
         cause = f"{listing(header)} is no header; add one"
-        if of_contacts:
+        if wanted.is_contacts:
             cause += ", or give --format if docs/data.md lists this layout"
-        raise journal.error(cause, line)
+        raise journal.error(cause, place)
+
+
+def check_is_not_haslemere(header: list[str], place: str, wanted: Wanted, journal: Journal) -> None:
+    """Refuse the `header` of the Haslemere data set, which needs `--format`. `place` cites it."""
+    if wanted.is_contacts and [simplified(cell) for cell in header] == HASLEMERE:
+        cause = "this is Haslemere's layout, in steps of 5 minutes; give --format haslemere"
+        raise journal.error(cause, place)
 
 
 def describe_lack(lacking: list[str], header: list[str], wanted: Wanted) -> str:
-    """The message for a `header` in which the fields `lacking` were not found, with ways on."""
-    absent = ", ".join(f"no column {wanted.chosen.get(name, name)}" for name in lacking)
+    """The message that a `header` has no column for the fields `lacking`, with advice."""
+    absent = ", ".join(f"no column {wanted.named_headings.get(name, name)}" for name in lacking)
     message = f"{absent} among {listing(header)}; name each with --column FIELD=HEADING"
     if "day or time" in lacking:
         message += " (day for dates or whole days, time for anything finer)"
@@ -60,46 +68,64 @@ def describe_lack(lacking: list[str], header: list[str], wanted: Wanted) -> str:
     return message
 
 
-def notes_on_headings(header: list[str], places: dict[str, int], wanted: Wanted) -> list[str]:
-    """Notes on which heading was taken for which field, and on the columns that were ignored."""
-    notes = []
-    taken = {name: header[position].strip() for name, position in places.items()}
-    for name, heading in wanted.chosen.items():
+def note_headings_taken(
+    header: list[str], column_of: dict[str, int], wanted: Wanted, journal: Journal
+) -> None:
+    """Note the headings taken for fields of another name, and any that the user named in vain.
+
+    `column_of` gives each field's position in the `header`.
+    """
+    taken = {name: header[position].strip() for name, position in column_of.items()}
+    for name, heading in wanted.named_headings.items():
         if name not in taken or simplified(taken[name]) != simplified(str(heading)):
-            notes.append(f"has no column {heading!r} to use as {name}")
+            journal.note(f"has no column {heading!r} to use as {name}")
     guesses = [f"{quoted(heading)} as {name}" for name, heading in taken.items() if heading != name]
     if guesses:
-        notes.append(f"took {', '.join(guesses)}")
-    ignored = [cell for at, cell in enumerate(header) if cell and at not in places.values()]
+        journal.note(f"took {', '.join(guesses)}")
+
+
+def note_headings_ignored(header: list[str], column_of: dict[str, int], journal: Journal) -> None:
+    """Note the headings that no field took. `column_of` gives each field's position."""
+    used = column_of.values()
+    ignored = [cell for position, cell in enumerate(header) if cell and position not in used]
     if ignored:
-        notes.append(f"ignored the columns {listing(ignored)}")
-    return notes
+        journal.note(f"ignored the columns {listing(ignored)}")
 
 
-def places_by_order(
+def match_by_order(
     row_above: list[str], width: int, wanted: Wanted, journal: Journal
 ) -> dict[str, int]:
-    """The position of each field in a table of that `width` whose fields come in a fixed order.
+    """Give the `wanted` fields the first columns, in order: time 0, user_a 1, user_b 2.
 
-    If the `row_above` the table is a header, it must not contradict that order.
+    The file is refused if its `width` is too few columns, or if the `row_above` its first record is
+    a header that shows another order.
     """
-    places = {name: position for position, name in enumerate(wanted.names)}
-    layout = " ".join(places)
+    column_of = {name: position for position, name in enumerate(wanted.names)}
+    layout = " ".join(column_of)
     header = [cell for cell in row_above if cell.strip() != "#"]
-    if len(header) >= max(width, 2) and contradicts_order(header, places, wanted):
+    could_be_header = len(header) >= max(width, 2)  # a title has fewer cells
+    if could_be_header and contradicts_order(header, column_of, wanted):
         cause = f"the header {listing(header)} shows another layout than {layout}"
         raise journal.error(f"{cause}; leave out --format, to read it by its header")
-    if width < len(places):
+    if width < len(column_of):
         raise journal.error(f"has fewer columns than {layout}")
-    return places
+    return column_of
 
 
-def contradicts_order(header: list[str], places: dict[str, int], wanted: Wanted) -> bool:
-    """Whether a `header` puts a field elsewhere than in its `places`, or another in their stead."""
+def contradicts_order(header: list[str], column_of: dict[str, int], wanted: Wanted) -> bool:
+    """Whether a `header` shows that the fields are not at the positions in `column_of`.
+
+    It does if it names a field elsewhere, has a day where a time or a user should be, or starts
+    with an empty heading, as pandas and R write above their row numbers.
+    """
     starts_with_row_numbers = not header[0].strip() and header[1].strip()
     if starts_with_row_numbers:
         return True
-    found = find_columns(header, [*wanted.fields, headers.DAY], {})
-    if "day" in found and found["day"][0] < len(headers.RECORD):
+    candidates = find_columns(header, [*wanted.fields, headers.DAY], {})
+    if "day" in candidates and candidates["day"][0] < len(headers.RECORD):
         return True
-    return any(found[name][0] != place for name, place in places.items() if name in found)
+    return any(
+        candidates[name][0] != position
+        for name, position in column_of.items()
+        if name in candidates
+    )

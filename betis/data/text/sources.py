@@ -17,6 +17,7 @@ from betis.support.checks import InputError
 from betis.support.files import open_bytes, open_text
 
 CHUNK = 500_000  # rows at a time; a text that repeats within them is kept only once
+DOS_END_OF_FILE = "\x1a"
 # How each kind of file starts, and what reads it.
 OTHER_KINDS = {
     rb'(\xef\xbb\xbf)?\s*(\{\s*"|\[\s*[\[{])': ("JSON", "pandas.read_json"),
@@ -67,7 +68,7 @@ def kind_of_archive(start: bytes) -> str | None:
 
 
 def as_text(value: Any) -> str:
-    """A cell's value as text. A gap turns whole numbers into floats, but user 7 is not 7.0."""
+    """A cell's value as text. 7.0 gives "7", since pandas makes floats of a column with a gap."""
     if isinstance(value, float | np.floating) and float(value).is_integer():
         value = int(value)
     return str(value).strip()
@@ -88,7 +89,11 @@ def as_column(values: pd.Series) -> Column:
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
-    """The cells of one line of text. Spaces split a line only if nothing else does."""
+    """Split one line into cells: 'a,"b,c"' and "," give ["a", "b,c"].
+
+    With a space as the `delimiter`, a line such as "ann lee;bob;3" stays one cell, because its
+    first words show that it has another delimiter.
+    """
     if delimiter == " ":
         line = line.strip().replace("\t", " ")
     cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=delimiter != "\t"), [])
@@ -100,16 +105,17 @@ def split_line(line: str, delimiter: str) -> list[str]:
 def read_columns(
     path: Path, encoding: str, delimiter: str, first_line: int, width: int, journal: Journal
 ) -> tuple[list[Column], Ints]:
-    """All cells of a text file from `first_line` on, and the line on which each row begins.
+    """The columns of a text file from `first_line` on, and the line on which each row begins.
 
-    The rows should have `width` cells. More columns than that come back, to hold any surplus.
+    Lines count from 1. A row should have `width` cells, but at least one more column comes back, so
+    that the caller can see which rows have too many.
     """
     try:
         chunks = read_chunks(path, encoding, delimiter, first_line, width + 1)
     except pd.errors.ParserError as error:
         if "out of memory" in str(error):
             raise MemoryError from None
-        wider = re.search(r"saw (\d{1,3})\b", str(error))
+        wider = re.search(r"saw (\d{1,3})\b", str(error))  # "Expected 4 fields in line 9, saw 6"
         if wider:
             return read_columns(path, encoding, delimiter, first_line, int(wider[1]), journal)
         row = re.search(r"(?:row|line) (\d+)", str(error))
@@ -117,20 +123,32 @@ def read_columns(
         raise journal.error("cannot be split; is a quotation mark left open?", place) from None
 
     columns = [stacked(pieces) for pieces in zip(*chunks, strict=True)]
+    lines = line_numbers(columns, first_line)
+    for column in columns:
+        column.texts[:] = [text.strip().strip(DOS_END_OF_FILE) for text in column.texts]
+    return columns, lines
+
+
+def line_numbers(columns: list[Column], first_line: int) -> Ints:
+    """The line on which each row begins. A cell with line breaks moves all later rows down."""
     lines = first_line + np.arange(len(columns[0].codes), dtype=np.int32)
-    for column, pieces in zip(columns, zip(*chunks, strict=True), strict=True):
-        if any("\n" in "".join(piece.texts) for piece in pieces):  # a cell of several lines
+    for column in columns:
+        if has_line_break(column):
             line_breaks = np.array([text.count("\n") for text in column.texts])[column.codes]
             lines[1:] += line_breaks.cumsum()[:-1]
-        # Ctrl-Z is how DOS programs end a file.
-        column.texts[:] = [text.strip().strip("\x1a") for text in column.texts]
-    return columns, lines
+    return lines
+
+
+def has_line_break(column: Column) -> bool:
+    """Whether any cell has a line break. Searching a `CHUNK` of texts as one is much quicker."""
+    starts = range(0, len(column.texts), CHUNK)
+    return any("\n" in "".join(column.texts[start : start + CHUNK]) for start in starts)
 
 
 def read_chunks(
     path: Path, encoding: str, delimiter: str, first_line: int, width: int
 ) -> list[list[Column]]:
-    """For each `CHUNK` of a text file's rows from `first_line` on, `width` columns of raw text."""
+    """Read a text file from `first_line` on, as a list of `width` columns per `CHUNK` of rows."""
     chunks = []
     with open_text(path, encoding) as stream:
         list(islice(stream, first_line - 1))  # passes over the lines above
@@ -151,9 +169,10 @@ def read_chunks(
 
 
 def compact(cells: pd.Series) -> Column:
-    """Cells of text as a column, with codes of the smallest type that will do."""
+    """Store each distinct text once: a, b, a become the texts [a, b] and the codes [0, 1, 0]."""
     codes, texts = pd.factorize(cells.to_numpy())
-    return Column(texts, codes.astype(np.min_scalar_type(-len(texts))))
+    smallest_signed_type = np.min_scalar_type(-len(texts))
+    return Column(texts, codes.astype(smallest_signed_type))
 
 
 def stacked(pieces: tuple[Column, ...]) -> Column:

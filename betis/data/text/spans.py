@@ -21,7 +21,8 @@ def check_span(table: Table, times: Times) -> None:
 def check_span_of_log(table: Table, times: Times, covered: Ints) -> None:
     """Check the days of a log of contacts or positions, which should have rows on most days.
 
-    `times` are those at which its rows start, and `covered` holds all days that any row covers.
+    A long gap gets a note. A stray date, or days that count within a month, are a problem. `times`
+    are those at which the rows start, and `covered` holds all days that any row covers.
     """
     if len(table) == 0:
         return
@@ -34,18 +35,30 @@ def check_span_of_log(table: Table, times: Times, covered: Ints) -> None:
     if gaps[widest] > NOTED_GAP:
         before, after = day_labels(days[widest : widest + 2], times.dated)
         table.note(f"no rows between days {before} and {after}; those days are kept")
-
-    like_a_month = 1 <= days[0] <= 3 and 28 <= days[-1] <= 31 and gaps[widest] > 7
-    late_days_first = np.roll(days, -widest - 1)
-    if like_a_month and np.array_equal(pd.unique(times.days), late_days_first):
+    if are_days_of_a_month(times.days, days):
         cause = f"day {days[0]} follows day {days[-1]}, so these are days of a month"
         table.problem(times.days == days[0], f"{cause}; write dates, or count the days on")
 
 
-def check_strays(table: Table, times: Times, days: Ints, limit: int) -> None:
-    """Add one problem for all rows that a gap of over `limit` days parts from the bulk.
+def are_days_of_a_month(row_days: Ints, days: Ints) -> bool:
+    """Whether the rows' days run like 30, 31, 1, 2, with over a week missing in mid-month.
 
-    A stray date would add years of empty days. `days` are the table's distinct days, sorted.
+    `row_days` are in the file's order. `days` are the distinct days, sorted, and at least two.
+    """
+    gaps = np.diff(days)
+    spans_a_month = 1 <= days[0] <= 3 and 28 <= days[-1] <= 31
+    if not spans_a_month or gaps.max() <= 7:
+        return False
+    early_days, late_days = np.split(days, [gaps.argmax() + 1])
+    return np.array_equal(pd.unique(row_days), np.concatenate([late_days, early_days]))
+
+
+def check_strays(table: Table, times: Times, days: Ints, limit: int) -> None:
+    """Add a problem for rows whose day lies far from the rest, as after a typo in the year.
+
+    `days` are the table's distinct days, sorted, and `times` has each row's day. Gaps of over
+    `limit` days cut the days into blocks, and all rows outside the block with the most rows are
+    strays. A single block is a problem only if it is longer than `MAX_DAYS`.
     """
     blocks = np.split(days, np.flatnonzero(np.diff(days) > limit) + 1)
     if len(blocks) == 1:
@@ -55,13 +68,13 @@ def check_strays(table: Table, times: Times, days: Ints, limit: int) -> None:
         return
     block_of_row = np.searchsorted([block[-1] for block in blocks], times.days)
     rows_in_block = np.bincount(block_of_row)
-    bulk = np.flatnonzero(rows_in_block == rows_in_block.max())[-1]
-    strays = block_of_row != bulk
+    main_block = np.flatnonzero(rows_in_block == rows_in_block.max())[-1]
+    strays = block_of_row != main_block
     day = times.days[strays.argmax()]
-    distance = np.abs(blocks[bulk] - day).min()
-    way_on = "it and all others that do" if strays.sum() > 1 else "it"
+    distance = np.abs(blocks[main_block] - day).min()
+    advice = "it and all others that do" if strays.sum() > 1 else "it"
     table.problem(
         strays,
         f"day {day_labels(day, times.dated)} lies {distance:,} days from the rest "
-        f"(the limit is {limit}); correct or remove {way_on}",
+        f"(the limit is {limit}); correct or remove {advice}",
     )

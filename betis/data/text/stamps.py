@@ -18,6 +18,7 @@ from betis.support.days import serial_date_hint
 ISO = re.compile(r"\d{4}-\d\d-\d\d(?P<joint>[T ])\d\d:\d\d:\d\d(?P<fraction>\.\d+)?(?P<utc>Z?)")
 WITH_SLASHES = re.compile(r"\d\d?[-/]\d\d?[-/]\d{4}|\d\d?/\d\d?/\d\d")
 STAMP = np.dtype(list(zip(Stamp._fields, ["i1", "f8", "f4", "f4", "f8", "f4"], strict=True)))
+CLEARLY_CLOSER = 0.75  # a span of days that is below this share of another is clearly shorter
 PART = 100_000  # rows that are converted at a time, to save memory
 
 
@@ -37,57 +38,66 @@ class Stamps:
     clock: NDArray[Any]
     offset: NDArray[Any]
 
-    def settling_rows(self) -> Bools:
+    def unambiguous_rows(self) -> Bools:
         """Which rows hold a date that is possible in one order only, as 14/03/2021 is."""
         return np.asarray(np.isnan(self.dmy) != np.isnan(self.mdy))
 
     def dates(self, order: str | None) -> NDArray[Any]:
-        """Each row's date in days since 1970, in the file's `order`: "dmy", "mdy" or unknown."""
+        """Each row's date in days since 1970, read day first ("dmy") or month first ("mdy").
+
+        The file is refused if a date is impossible in that `order`, or if the order is None and a
+        date such as 03/04/2021 depends on it.
+        """
         if order is None:
-            either = self.dmy != self.mdy
-            if either.any():
+            ambiguous = self.dmy != self.mdy
+            if ambiguous.any():
                 cause = "could have the day or the month first; give --date-order dmy or mdy"
-                raise self.table.error(either, f"{self.table.first(self.field, either)} {cause}")
+                raise self.table.error(
+                    ambiguous, f"{self.table.first_cell(self.field, ambiguous)} {cause}"
+                )
         days = self.mdy if order == "mdy" else self.dmy
         impossible = np.isnan(days)
         if impossible.any():
-            example = self.table.first(self.field, impossible)
+            example = self.table.first_cell(self.field, impossible)
             cause = f"{example} is not in the order {order}, as others are"
             raise self.table.error(impossible, cause)
         return days
 
 
 def read_stamps(table: Table, field: str) -> Stamps:
-    """The days or times in a field of a table that has rows. A mix of kinds is refused."""
-    quick = read_iso_times(table, field)
-    if quick is not None:
-        return quick
+    """Parse a column of days or times, in a table with at least one row.
+
+    All its cells must be of one kind: dates, numbers or clock times. A mix is refused.
+    """
+    iso_stamps = read_iso_times(table, field)
+    if iso_stamps is not None:
+        return iso_stamps
     stamps = table.parse_texts(field, parse_stamp, STAMP)
     codes = table.columns[field].codes
     kind = Kind(stamps["kind"][codes[0]])
-    odd = (stamps["kind"] != kind)[codes]
-    if odd.any():
-        odd_stamp = stamps[codes[odd.argmax()]]
+    is_other_kind = (stamps["kind"] != kind)[codes]
+    if is_other_kind.any():
+        other_kind = Kind(stamps["kind"][codes[is_other_kind.argmax()]])
         cause = (
-            f"{field} {table.first(field, odd)} is a {Kind(odd_stamp['kind']).name.lower()}, "
+            f"{field} {table.first_cell(field, is_other_kind)} is a {other_kind.name.lower()}, "
             f"but {table.place(0)} has a {kind.name.lower()}"
         )
-        raise table.error(odd, cause + serial_date_hint(np.fmax.reduce(stamps["number"])))
-    parts = {name: per_row(stamps[name], codes) for name in Stamp._fields if name != "kind"}
+        raise table.error(is_other_kind, cause + serial_date_hint(np.fmax.reduce(stamps["number"])))
+    parts = {name: values_per_row(stamps[name], codes) for name in Stamp._fields if name != "kind"}
     return Stamps(table, field, kind, **parts)
 
 
-def per_row(values: NDArray[Any], codes: NDArray[Any]) -> NDArray[Any]:
-    """`values[codes]`, which takes no memory if the values are all NaN or all 0."""
+def values_per_row(values: NDArray[Any], codes: NDArray[Any]) -> NDArray[Any]:
+    """`values[codes]`. If the values are all NaN or all 0, this is a view that takes no memory."""
     if np.isnan(values).all() or not values.any():
         return np.broadcast_to(values[0], len(codes))
     return np.asarray(values[codes])
 
 
 def read_iso_times(table: Table, field: str) -> Stamps | None:
-    """The stamps of a field whose times all have one ISO spelling; None for any other field.
+    """Parse a column whose times are all spelt like 2021-03-04T15:30:00; None for any other.
 
-    pandas reads those many times quicker than `parse_stamp` does.
+    This is a short cut: pandas reads those many times quicker than `parse_stamp` does.
     """
     texts, codes = table.columns[field]
     iso = ISO.fullmatch(texts[0])
@@ -112,19 +122,19 @@ def read_iso_times(table: Table, field: str) -> Stamps | None:
 
 
 def date_order(table: Table, columns: list[Stamps]) -> str | None:
-    """Whether a table's dates are in the order "dmy" or "mdy"; None if nothing shows which.
+    """Whether a table's dates put the day first ("dmy") or the month ("mdy"); None if unknown.
 
-    The user's option comes first. Otherwise one date settles it for the whole file: one in the
-    `columns` that are read or, failing that, in another.
+    The user's option wins. Otherwise one date such as 14/03/2021 settles it for the whole file. It
+    is looked for in the `columns` that are read, and then in the table's unused columns.
     """
     dated = [column for column in columns if column.kind == Kind.DATE]
     check_not_swapped(dated)
     if table.options.date_order:
         return table.options.date_order
     for column in dated:
-        settling = column.settling_rows()
-        if settling.any():
-            row = settling.argmax()
+        unambiguous = column.unambiguous_rows()
+        if unambiguous.any():
+            row = unambiguous.argmax()
             order = "mdy" if np.isnan(column.dmy[row]) else "dmy"
             example = f"{column.table.cell(column.field, row)} on {column.table.place(row)}"
             table.note(f"read dates as {order}, as {example} requires")
@@ -135,7 +145,10 @@ def date_order(table: Table, columns: list[Stamps]) -> str | None:
 
 
 def order_in_ignored_columns(table: Table) -> str | None:
-    """The order, "dmy" or "mdy", that the dates in a table's unused columns require, if one."""
+    """The order, "dmy" or "mdy", that a date such as 14/03/2021 in an unused column shows.
+
+    None if there is no such date, or if there are some in each order.
+    """
     examples: dict[str, str] = {}  # by the order that they require
     for heading, texts in table.ignored.items():
         for text in filter(WITH_SLASHES.match, texts):
@@ -154,37 +167,45 @@ def order_in_ignored_columns(table: Table) -> str | None:
 def check_not_swapped(columns: list[Stamps]) -> None:
     """Refuse columns of dates in which a spreadsheet seems to have swapped days and months.
 
-    One that expects the month first turns 03/02/2021 into a date, the 2nd of March, and leaves
-    14/02/2021 as text. So the sign is a mix of such text with dates whose days are all 12 or less.
-    The mix passes if its dates lie clearly closer together as they are than swapped back.
+    A spreadsheet that expects the month first turns 03/02/2021 into 2021-03-02, which is wrong, and
+    leaves 14/02/2021 as text. So the sign is a mix of such texts with converted dates.
     """
-    if not any(column.settling_rows().any() for column in columns):
+    with_texts = [column for column in columns if column.unambiguous_rows().any()]
+    if not with_texts:
         return
     dmy = np.concatenate([column.dmy for column in columns])
     mdy = np.concatenate([column.mdy for column in columns])
-    is_text = np.isnan(dmy) | np.isnan(mdy)
-    if (dmy != mdy)[~is_text].any():  # the spreadsheet would have made a date of that one too
+    is_text = np.isnan(dmy) | np.isnan(mdy)  # possible in one order only
+    if (dmy != mdy)[~is_text].any():  # 03/02/2021 is still there, so nothing was converted
         return
-    texts = np.fmax(dmy, mdy)[is_text]
+    days_of_texts = np.fmax(dmy, mdy)[is_text]  # fmax takes the one that is not NaN
     dates = pd.DatetimeIndex(np.unique(dmy[~is_text]).astype(np.int64).astype("datetime64[D]"))
-    if (dates.day > 12).any() or (dates.day == dates.month).all():
-        return
-    swapped_back = pd.DatetimeIndex(
-        [date.replace(month=date.day, day=date.month) for date in dates]
-    )
-    if days_spanned(dates, texts) < 0.75 * days_spanned(swapped_back, texts):
+    if not seem_swapped(dates, days_of_texts):
         return
 
-    column = next(column for column in columns if column.settling_rows().any())
-    rows = column.settling_rows()
+    column = with_texts[0]
+    rows = column.unambiguous_rows()
+    example = column.table.first_cell(column.field, rows)
     doubtful = dates[dates.day != dates.month][0]
     raise column.table.error(
         rows,
-        f"{column.field} {column.table.first(column.field, rows)} is text, while other cells are "
+        f"{column.field} {example} is text, while other cells are "
         f"dates such as {doubtful:%Y-%m-%d}, none after the 12th of a month; a spreadsheet seems "
         "to have swapped their day and month. Import the original again with the dates as text, "
         "or write them all as 2021-03-14",
     )
+
+
+def seem_swapped(dates: pd.DatetimeIndex, sure_days: NDArray[Any]) -> bool:
+    """Whether `dates` may have day and month swapped, beside `sure_days` (since 1970) that don't.
+
+    They may if none is after the 12th of a month, unless all the days lie clearly closer together
+    as they are than with the swap undone.
+    """
+    if (dates.day > 12).any() or (dates.day == dates.month).all():
+        return False
+    undone = pd.DatetimeIndex([date.replace(month=date.day, day=date.month) for date in dates])
+    return days_spanned(dates, sure_days) >= CLEARLY_CLOSER * days_spanned(undone, sure_days)
 
 
 def days_spanned(dates: pd.DatetimeIndex, more_days: NDArray[Any]) -> float:

@@ -2,12 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median_low
 from typing import NamedTuple
 
-from betis.data.text.headers import Field, find_columns
+from betis.data.text.headers import USER_A, Field, find_columns
 
 Head = list[list[str]]  # the cells of a file's first rows
 
@@ -21,23 +21,32 @@ class Wanted:
 
     Attributes:
         fields: Its columns.
-        chosen: The headings that the user has named, by field.
-        by_order: Whether the fields come in this order, with no need of a header.
+        named_headings: The headings that the user has named, by field.
+        fixed_order: Whether the fields come in this order, with no need of a header.
     """
 
     fields: Sequence[Field]
-    chosen: Mapping[str, str]
-    by_order: bool
+    named_headings: Mapping[str, str]
+    fixed_order: bool
 
     @property
     def names(self) -> list[str]:
         """The names of the fields."""
         return [field.name for field in self.fields]
 
-    def lacking(self, found: Mapping[str, object]) -> list[str]:
-        """The names of the required fields that are not among those `found`."""
-        names = [field.name for field in self.fields if field.required and field.name not in found]
-        if "time" in self.names and "day" not in found and "time" not in found:
+    @property
+    def is_contacts(self) -> bool:
+        """Whether it is a table of contacts."""
+        return USER_A in self.fields
+
+    def lacking(self, present: Collection[str]) -> list[str]:
+        """The names of the required fields that are not `present`, such as ["user_b"].
+
+        A table with times needs one of the fields day and time, or else lacks "day or time".
+        """
+        required = [field.name for field in self.fields if field.required]
+        names = [name for name in required if name not in present]
+        if "time" in self.names and "day" not in present and "time" not in present:
             names.append("day or time")
         return names
 
@@ -56,44 +65,62 @@ class Start(NamedTuple):
     row: int
 
 
-def likeliest_starts(heads: Mapping[str, Head], wanted: Wanted) -> dict[str, Start]:
-    """The likeliest start in each of several `heads`, such as a workbook's sheets, that has one."""
+def likeliest_starts(first_rows: Mapping[str, Head], wanted: Wanted) -> dict[str, Start]:
+    """Where the `wanted` table most likely starts, in each sheet or with each delimiter.
+
+    `first_rows` holds the top of the file by sheet or delimiter. The result has the same keys, but
+    for those under which no row could be the start.
+    """
     likeliest = {}
-    for name, head in heads.items():
-        starts = first_records(head, wanted) if wanted.by_order else headers_in(head, wanted)
+    for name, rows in first_rows.items():
+        starts = first_records(rows, wanted) if wanted.fixed_order else headers_in(rows, wanted)
         if starts:
             likeliest[name] = max(starts)
     return likeliest
 
 
-def first_records(head: Head, wanted: Wanted) -> list[Start]:
-    """The rows that could be the first record of a table without a header, the earliest best."""
+def first_records(rows: Head, wanted: Wanted) -> list[Start]:
+    """The `rows` that could be the first record of a table without a header.
+
+    Those have a cell for each field, and begin with a number. An earlier row has more merit.
+    """
     return [
-        Start(True, (-row,), row)
-        for row, cells in enumerate(head)
+        Start(complete=True, merit=(-row,), row=row)
+        for row, cells in enumerate(rows)
         if len(cells) >= len(wanted.fields) and re.fullmatch(r"[-+\d.e]+", cells[0].strip())
     ]
 
 
-def headers_in(head: Head, wanted: Wanted) -> list[Start]:
-    """Each row that is not empty, rated as the header.
+def headers_in(rows: Head, wanted: Wanted) -> list[Start]:
+    """Rate each of a file's first `rows` that is not empty as the header of the `wanted` table.
 
-    The first row with all the required fields is best. Without one the file will be refused, and
-    the rating finds the row that the message should cite.
+    The earliest row with all the required fields is best. Without one the file will be refused, and
+    the message cites the row that looks most like a header.
     """
-    rows_of_width = Counter(len(cells) for cells in head if cells)
+    rows_of_width = Counter(len(cells) for cells in rows if cells)
     starts = []
-    for row, cells in enumerate(head):
-        filled = sum(bool(cell.strip()) for cell in cells)
-        if filled == 0:
+    for row, cells in enumerate(rows):
+        if not "".join(cells).strip():
             continue
-        found = find_columns(cells, wanted.fields, wanted.chosen)
-        if not wanted.lacking(found):
-            starts.append(Start(True, (-row,), row))
-            continue
-        usual_width = median_low(rows_of_width.elements())
-        unlike_a_title = (filled > 1, usual_width > 1, filled > len(cells) / 2)
-        unlike_data = not any(NUMBER_OR_DATE.fullmatch(cell) for cell in cells)
-        merit = (*unlike_a_title, unlike_data, len(found), rows_of_width[len(cells)], filled, -row)
-        starts.append(Start(False, merit, row))
+        fields = find_columns(cells, wanted.fields, wanted.named_headings)
+        if wanted.lacking(fields):
+            likeness = likeness_to_header(cells, len(fields), rows_of_width)
+            starts.append(Start(complete=False, merit=(*likeness, -row), row=row))
+        else:
+            starts.append(Start(complete=True, merit=(-row,), row=row))
     return starts
+
+
+def likeness_to_header(
+    cells: list[str], known_headings: int, rows_of_width: Counter[int]
+) -> tuple[int, ...]:
+    """Signs that a row of `cells` is a header, the weightiest first. A higher tuple is likelier.
+
+    `known_headings` counts the fields that the row names. `rows_of_width` counts the file's first
+    rows by their number of cells.
+    """
+    filled = sum(bool(cell.strip()) for cell in cells)
+    usual_width = median_low(rows_of_width.elements())
+    unlike_a_title = (filled > 1, usual_width > 1, filled > len(cells) / 2)
+    unlike_data = not any(NUMBER_OR_DATE.fullmatch(cell) for cell in cells)
+    return (*unlike_a_title, unlike_data, known_headings, rows_of_width[len(cells)], filled)

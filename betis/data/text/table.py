@@ -39,7 +39,7 @@ class Column(NamedTuple):
         return cls(np.array([""], dtype=object), np.zeros(rows, dtype=np.int8))
 
     def holds(self, wanted: Collection[str]) -> Bools:
-        """Whether each row's text is among the `wanted`."""
+        """For each row, whether its text is one of the `wanted` texts."""
         return np.asarray(pd.Index(self.texts, dtype=object).isin(wanted)[self.codes])
 
     def where(self, is_wanted: Callable[[str], object]) -> Bools:
@@ -47,7 +47,7 @@ class Column(NamedTuple):
         return np.array([bool(is_wanted(text)) for text in self.texts], dtype=bool)[self.codes]
 
     def select(self, rows: Bools) -> "Column":
-        """The marked rows, with only the entries that they hold."""
+        """A column of the `rows` that are True, without the texts that only other rows held."""
         codes = self.codes[rows]
         is_used = np.zeros(len(self.texts), dtype=bool)
         is_used[codes] = True
@@ -87,7 +87,7 @@ class Table:
         """Whether the file has a column for that field."""
         return field in self.headings
 
-    def heading(self, field: str) -> str:
+    def simple_heading(self, field: str) -> str:
         """The field's heading without case or punctuation; empty if the file lacks the field."""
         return simplified(self.headings.get(field, ""))
 
@@ -96,7 +96,7 @@ class Table:
         column = self.columns[field]
         return quoted(column.texts[column.codes[row]])
 
-    def first(self, field: str, rows: Bools) -> str:
+    def first_cell(self, field: str, rows: Bools) -> str:
         """The field's text in the first of the marked `rows`, in quotes for a message."""
         return self.cell(field, rows.argmax())
 
@@ -109,12 +109,12 @@ class Table:
         self.journal.note(text)
 
     def note_left_out(self, rows: Bools, what: str) -> None:
-        """Note how many `rows` are marked as left out, and `what` they are, if there are any."""
+        """If any `rows` are True, add a note such as "left out `what`: 2 (first on line 5)"."""
         if rows.any():
             self.note(f"left out {what}: {rows.sum():,} (first on {self.place(rows.argmax())})")
 
     def problem(self, rows: Bools, cause: str) -> None:
-        """Add a problem to the journal if any `rows` are marked, with the first and their count."""
+        """If any `rows` are True, add a reason to refuse the file: "line 5: `cause` (2 rows)"."""
         count = np.count_nonzero(rows)
         if count > 1:
             cause = f"{cause} ({count:,} rows)"
@@ -134,7 +134,10 @@ class Table:
         return replace(self, columns=columns, lines=self.lines[rows])
 
     def without_blanks(self, *fields: str) -> "Table":
-        """The rows with a value in all of these fields. The others are a problem, or a note."""
+        """A table of the rows that have a value in all of these fields.
+
+        The other rows are a reason to refuse the file or, with the option `skip_blank`, get a note.
+        """
         incomplete = np.zeros(len(self), dtype=bool)
         for field in filter(self.has, fields):
             is_id = field.startswith("user")  # NA can be somebody's name
@@ -154,11 +157,12 @@ class Table:
     def parse_texts(
         self, field: str, parse: Callable[[str], Any], dtype: DTypeLike
     ) -> NDArray[Any]:
-        """What `parse` makes of each of the `texts` in a field's column.
+        """Apply `parse` once to each entry of `columns[field].texts`, and return the values.
 
-        A `ValueError` from `parse` becomes a problem, in which it completes a sentence such as
-        "day '31/31' ...". Such a text gets another one's value, so that reading can go on and find
-        any further problems. For the same reason, a field that the file lacks gives zeros.
+        If `parse` raises `ValueError("is not a number")`, the journal gets a problem such as
+        "duration 'ten' is not a number". That text gets the value of a readable one, so that
+        reading can go on and find further problems. For the same reason, a field that the file
+        lacks gives zeros.
         """
         texts = self.columns[field].texts
         values = np.zeros(len(texts), dtype)
@@ -194,7 +198,7 @@ class Table:
         column = self.columns[field]
         rows = np.isin(column.codes, indices)
         distinct = pd.unique(column.texts[indices])
-        cause = f"{field} {self.first(field, rows)} {cause}"
+        cause = f"{field} {self.first_cell(field, rows)} {cause}"
         if len(distinct) > 1:
             cause += f"; {len(distinct):,} such values, among them {listing(distinct[:8])}"
         self.problem(rows, cause)

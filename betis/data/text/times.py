@@ -16,6 +16,7 @@ from betis.support.days import serial_date_hint
 
 EARLIEST_UNIX_TIME = 1e9  # seconds: the year 2001
 LATEST_UNIX_TIME = 4e9  # 2096
+LONGEST_COUNT = 1e8  # seconds from day 0, about three years; anything larger is taken for Unix time
 MIXED_ZONES = "some times have an offset from UTC and some have none; --timezone says where"
 
 
@@ -43,7 +44,10 @@ def read_times(table: Table) -> Times:
 
 
 def time_columns(table: Table, *fields: str) -> list[Stamps]:
-    """The stamps of those fields that the table has. Days followed by clocks become one column."""
+    """Parse the columns of days or times that the table has among these `fields`.
+
+    A column of days and one of clock times, such as 2021-03-04 and 15:30, come back as one.
+    """
     if len(table) == 0:
         return []
     columns = [read_stamps(table, field) for field in fields if table.has(field)]
@@ -54,45 +58,61 @@ def time_columns(table: Table, *fields: str) -> list[Stamps]:
 
 
 def times_of(table: Table, columns: list[Stamps], order: str | None) -> Times:
-    """When each row of a table happened, given its `time_columns` and its `date_order`."""
+    """When each row happened, given the table's parsed `columns` of days or times.
+
+    The first column gives the day, and a second one only the instant. Without any, all rows are on
+    day 0. `order` says whether dates have the day first ("dmy") or the month ("mdy").
+    """
     if not columns:
         return Times(np.zeros(len(table), dtype=np.int64), dated=False)
-    times = times_of_column(columns[0], order, counted_like=columns[0])
+    times = times_of_column(columns[0], order, unit_from=columns[0])
     if len(columns) == 1:
         return times
     table.note("took the day from the day column; time only tells rows apart")
     return with_instants(times, columns[1], order)
 
 
-def times_of_column(column: Stamps, order: str | None, counted_like: Stamps) -> Times:
-    """The times in one column: dates in that `order`, or numbers in the unit of `counted_like`."""
+def times_of_column(column: Stamps, order: str | None, unit_from: Stamps) -> Times:
+    """Turn one parsed column of dates or numbers into times. Clock times alone are refused.
+
+    Dates are read in the `order` "dmy" or "mdy". Numbers have the unit of the column `unit_from`,
+    which is the column itself or, for a column of ends, that of the starts.
+    """
     if column.kind == Kind.DATE:
-        return on_days(column, column.dates(order), dated=True)
+        return times_on_days(column, column.dates(order), dated=True)
     if column.kind == Kind.NUMBER:
-        return from_numbers(column, seconds_per_unit(counted_like), counted_like.field == "time")
+        return times_from_numbers(column, seconds_per_unit(unit_from), unit_from.field == "time")
     table = column.table
     cause = f"{column.field} {table.cell(column.field, 0)} has no date"
     raise table.journal.error(cause, table.place(0))
 
 
 def seconds_per_unit(column: Stamps) -> float:
-    """How many seconds a 1 stands for in a column of numbers, by the options, heading or size."""
+    """The unit of a column of numbers, in seconds: 60 if it counts minutes.
+
+    The user's option and the heading can state it. Otherwise a time must be Unix time, and any
+    other field counts days.
+    """
     table = column.table
-    heading = table.heading(column.field)
-    stated = TIME_UNITS.get(heading)
-    option_applies = column.field == "time" or (column.field == "day" and not stated)
+    heading = table.simple_heading(column.field)
+    unit_in_heading = TIME_UNITS.get(heading)
+    option_applies = column.field == "time" or (column.field == "day" and not unit_in_heading)
     if table.options.time_unit and option_applies:
         return SECONDS_IN[table.options.time_unit]
-    if stated:
-        return stated
-    if column.field != "time":
-        if re.search("step|slot|tick|hour|minute|second|week", heading):
-            table.note(
-                f"warning: counted each {quoted(table.headings[column.field])} as a whole day"
-            )
-        return DAY
+    if unit_in_heading:
+        return unit_in_heading
+    if column.field == "time":
+        return unit_of_unix_time(column)
+    if re.search("step|slot|tick|hour|minute|second|week", heading):
+        table.note(f"warning: counted each {quoted(table.headings[column.field])} as a whole day")
+    return DAY
+
+
+def unit_of_unix_time(column: Stamps) -> float:
+    """1 if a column holds Unix time in seconds, and 0.001 if in milliseconds; else a refusal."""
+    table = column.table
     typical = float(np.median(column.number))
-    for unit in 1, 0.001:  # far too large to be days, so this is no guess
+    for unit in SECONDS_IN["s"], SECONDS_IN["ms"]:
         if EARLIEST_UNIX_TIME <= typical * unit <= LATEST_UNIX_TIME:
             return unit
     cause = (
@@ -102,67 +122,85 @@ def seconds_per_unit(column: Stamps) -> float:
     raise table.journal.error(cause + serial_date_hint(typical), table.place(0))
 
 
-def from_numbers(column: Stamps, unit: float, allow_fractions: bool) -> Times:
+def times_from_numbers(column: Stamps, unit: float, allow_fractions: bool) -> Times:
     """The times in a column of numbers, in which a 1 stands for `unit` seconds.
 
-    Days may be fractions only if `allow_fractions`. A number such as 20210314 is a date.
+    With a unit below a day, large numbers are Unix time, and small ones count from the start of
+    day 0. Days must be whole, unless `allow_fractions` lets 1.5 mean noon on day 1.
     """
     table = column.table
-    numbers = column.number
-    seconds = numbers * unit
-    if unit < DAY and np.median(seconds) >= EARLIEST_UNIX_TIME / 10:
+    seconds = column.number * unit
+    if unit < DAY and np.median(seconds) >= LONGEST_COUNT:
         table.note(f"read the times as Unix time, in {table.options.timezone or 'UTC'}")
-        return timed(table, seconds, on_local_clock(seconds, table.options.timezone), dated=True)
-    fractions = numbers % 1 != 0
-    if unit < DAY or (allow_fractions and fractions.any()):
+        local = on_local_clock(seconds, table.options.timezone)
+        return times_from_seconds(table, seconds, local, dated=True)
+    is_fraction = column.number % 1 != 0
+    if unit < DAY or (allow_fractions and is_fraction.any()):
         table.note("counted days from time 0, taken as the midnight that starts day 0")
-        return timed(table, seconds, seconds, dated=False)
-    example = numbers[fractions.argmax()]
-    table.problem(fractions, f"{column.field} {example:g} is not whole{serial_date_hint(example)}")
+        return times_from_seconds(table, seconds, seconds, dated=False)
+    example = column.number[is_fraction.argmax()]
+    cause = f"{column.field} {example:g} is not whole{serial_date_hint(example)}"
+    table.problem(is_fraction, cause)
+    return times_from_whole_days(column)
+
+
+def times_from_whole_days(column: Stamps) -> Times:
+    """The times in a column of whole numbers: 14 is day 14, but 20210314 is a date."""
+    table = column.table
+    numbers = column.number
     typical = float(np.median(numbers))
-    if not 19_000_000 < typical < 21_000_000:
+    are_dates = 1900_00_00 < typical < 2100_00_00
+    if not are_dates:
         if serial_date_hint(typical):
             table.note(f"took {column.field} to count days{serial_date_hint(typical)}")
-        return on_days(column, numbers, dated=False)
+        return times_on_days(column, numbers, dated=False)
 
     dates = pd.to_datetime(numbers.astype(int).astype(str), format="%Y%m%d", errors="coerce")
     broken = np.asarray(dates.isna())
     if broken.any():
-        raise table.error(broken, f"{table.first(column.field, broken)} is not a date")
-    return on_days(column, dates.to_numpy("datetime64[D]").astype(float), dated=True)
+        raise table.error(broken, f"{table.first_cell(column.field, broken)} is not a date")
+    return times_on_days(column, dates.to_numpy("datetime64[D]").astype(float), dated=True)
 
 
-def on_days(column: Stamps, days: Floats, dated: bool) -> Times:
-    """The times of a column whose rows lie on these `days`, at the clock times that it gives."""
+def times_on_days(column: Stamps, days: Floats, dated: bool) -> Times:
+    """Combine each row's day with the clock time and offset from UTC that the `column` gives.
+
+    `days` count from 1970 if `dated`. If the user gave a time zone, times with an offset are
+    converted to it, and times without one are taken to be in it.
+    """
     table = column.table
     if not column.clock.any():  # dates that a program wrote with 00:00 are still dates
         return Times(days.astype(np.int64), dated)
-    written = days.astype(float) * DAY + column.clock
-    zoned = ~np.isnan(column.offset)
-    if not zoned.any():
-        return timed(table, written, written, dated)
+    local = days.astype(float) * DAY + column.clock
+    has_offset = ~np.isnan(column.offset)
+    if not has_offset.any():
+        return times_from_seconds(table, local, local, dated)
 
-    instants = written - np.nan_to_num(column.offset)
+    instants = local - np.nan_to_num(column.offset)
     timezone = table.options.timezone
     if timezone and dated:
-        instants[~zoned] = as_unix_time(written[~zoned], timezone)
-        written[zoned] = on_local_clock(instants[zoned], timezone)
-    elif zoned.all():
+        instants[~has_offset] = as_unix_time(local[~has_offset], timezone)
+        local[has_offset] = on_local_clock(instants[has_offset], timezone)
+    elif has_offset.all():
         table.note("took each day from the time as written; --timezone converts them")
     else:
         table.note(f"warning: {MIXED_ZONES} those were taken, and UTC was assumed")
-    return timed(table, instants, written, dated)
+    return times_from_seconds(table, instants, local, dated)
 
 
 def check_zones_agree(column: Stamps) -> None:
     """Add a problem if only some times have an offset, and no option gives the others' zone."""
-    unzoned = np.isnan(column.offset)
-    if column.clock.any() and not unzoned.all() and not column.table.options.timezone:
-        column.table.problem(unzoned, f"{MIXED_ZONES} those were taken")
+    lacks_offset = np.isnan(column.offset)
+    if column.clock.any() and not lacks_offset.all() and not column.table.options.timezone:
+        column.table.problem(lacks_offset, f"{MIXED_ZONES} those were taken")
 
 
-def timed(table: Table, instants: Floats, local: Floats, dated: bool) -> Times:
-    """`Times` with these two clocks, whose days begin at the hour that the table's options give."""
+def times_from_seconds(table: Table, instants: Floats, local: Floats, dated: bool) -> Times:
+    """Build `Times`, finding each row's day from its `local` time and the option `day_start`.
+
+    Both arrays are in seconds: `instants` on a clock that all rows share, and `local` on the wall
+    clock. If days start at hour 4, then 03:00 belongs to the day before.
+    """
     days = local - 3600 * table.options.day_start
     days //= DAY
     return Times(days.astype(np.int64), dated, instants, local)
@@ -174,13 +212,16 @@ def as_datetimes(seconds: Floats) -> pd.DatetimeIndex:
 
 
 def on_local_clock(unix_time: Floats, timezone: str | None) -> Floats:
-    """What the clocks of a zone, or of UTC, show at each Unix time, in seconds since 1970."""
+    """Convert Unix times to a zone's wall clock, also in seconds since 1970. None means UTC."""
     local = as_datetimes(unix_time).tz_localize("UTC").tz_convert(timezone or "UTC")
     return local.tz_localize(None).to_numpy("datetime64[s]").astype(float)
 
 
 def as_unix_time(local: Floats, timezone: str) -> Floats:
-    """The inverse of `on_local_clock`. An hour that comes twice is taken to be summer time."""
+    """Convert times on a zone's wall clock, in seconds since 1970, to Unix times.
+
+    When the clocks go back, an hour comes twice. It is taken to be the first, in summer time.
+    """
     is_summer = np.ones(len(local), dtype=bool)
     zoned = as_datetimes(local).tz_localize(timezone, is_summer, nonexistent="shift_forward")
     milliseconds: Floats = zoned.tz_convert(None).to_numpy("datetime64[ms]").astype(float)
@@ -188,25 +229,35 @@ def as_unix_time(local: Floats, timezone: str) -> Floats:
 
 
 def with_instants(times: Times, column: Stamps, order: str | None) -> Times:
-    """The days of `times`, with the instants that another `column` of dates or numbers gives."""
+    """Keep the days of `times`, and add each row's instant in seconds from a second `column`.
+
+    That column holds numbers, or dates in the `order` "dmy" or "mdy". If all its times are
+    midnight, it gives no time of day, and the result has days only.
+    """
     if column.kind == Kind.NUMBER:
         local = column.number * seconds_per_unit(column)
     else:
         local = column.dates(order or "dmy").astype(float) * DAY + column.clock
     instants = local - np.nan_to_num(column.offset)
     if not times.dated:
-        check_days_run_on(column.table, times.days, instants)
-    if not (instants % DAY).any():
+        check_days_do_not_restart(column.table, times.days, instants)
+    all_at_midnight = not (instants % DAY).any()
+    if all_at_midnight:
         return Times(times.days, times.dated)
     return Times(times.days, times.dated, instants, local)
 
 
-def check_days_run_on(table: Table, days: Ints, instants: Floats) -> None:
-    """Add a problem if the rows' numbered `days` start again while their `instants` go on."""
+def check_days_do_not_restart(table: Table, days: Ints, instants: Floats) -> None:
+    """Add a problem if the day goes back, as from 31 to 1, while the time goes on.
+
+    `days` holds each row's day number, and `instants` its time in seconds. Times that start again
+    on each day, such as seconds since midnight, show nothing, and pass.
+    """
     by_day = pd.Series(instants).groupby(days).agg(["min", "max"])
-    instants_run_on = np.ptp(by_day["min"]) > DAY  # and don't start again on every day
-    latest_so_far = by_day["max"].cummax().shift()
-    too_early = by_day.index[by_day["min"] < latest_so_far - 1.5 * DAY]
-    if instants_run_on and len(too_early):
+    time_goes_on = np.ptp(by_day["min"]) > DAY
+    latest_on_lower_days = by_day["max"].cummax().shift()
+    leeway = 1.5 * DAY  # for a row that is logged on the next day
+    too_early = by_day.index[by_day["min"] < latest_on_lower_days - leeway]
+    if time_goes_on and len(too_early):
         cause = "the day goes back while the time goes on, as the day of a month does"
         table.problem(days == too_early[0], f"{cause}; remove that column, or write dates")

@@ -33,7 +33,10 @@ def is_workbook(path: Path) -> bool:
 
 
 def read_sheets(path: Path) -> dict[str, Sheet]:
-    """Each sheet of a workbook, by its name. pandas would read an error such as #REF! as empty."""
+    """Read every sheet of a workbook as text, and return them by name.
+
+    This uses openpyxl directly, because pandas would read an error such as #REF! as an empty cell.
+    """
     from openpyxl import load_workbook  # type: ignore[import-untyped]  # slow to import
 
     try:
@@ -51,7 +54,10 @@ def read_sheets(path: Path) -> dict[str, Sheet]:
 
 
 def read_sheet(values: Any, formulas: Any) -> Sheet:
-    """One sheet, which openpyxl has opened twice: for its stored `values`, and its `formulas`."""
+    """Read one sheet as text. A formula without a stored value appears as itself, like "=A1".
+
+    `values` and `formulas` are the same openpyxl sheet, opened once for each.
+    """
     from openpyxl.cell.read_only import EMPTY_CELL  # type: ignore[import-untyped]
 
     values.reset_dimensions()  # some programs state a wrong size
@@ -71,7 +77,7 @@ def read_sheet(values: Any, formulas: Any) -> Sheet:
 
 
 def text_of(cell: Any) -> str:
-    """The text of an openpyxl cell. Of the errors, #N/A alone means that there is no value."""
+    """The text of an openpyxl cell. #N/A gives "", while other errors such as #REF! stay."""
     if cell.value is None or (cell.data_type == "e" and cell.value == "#N/A"):
         return ""
     return as_text(cell.value)
