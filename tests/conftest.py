@@ -1,8 +1,12 @@
 import pytest
 from hypothesis import settings
+from jupyter_core.utils import run_sync
+from nbclient import NotebookClient
+from nbformat.v4 import new_code_cell
 
 import betis
 from betis.cli import main
+from betis.workbook import kernel
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -36,3 +40,22 @@ def command(capsys, tmp_path, monkeypatch):
         return code, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def execute():
+    """Runs a notebook in place. All share a kernel, since a new one spends seconds on imports."""
+    manager = kernel.manager_class("." * 80, 1)()  # too long a folder for sockets, so it uses ports
+
+    def run(notebook):
+        notebook.cells.insert(0, new_code_cell("%reset -f"))  # forget the notebook before
+        client = NotebookClient(notebook, km=manager)
+        try:
+            client.execute()
+        finally:
+            client.kc.stop_channels()
+        del notebook.cells[0]
+
+    yield run
+    if manager.has_kernel:
+        run_sync(manager.shutdown_kernel)(now=True)

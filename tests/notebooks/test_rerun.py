@@ -3,7 +3,6 @@
 from copy import deepcopy
 
 import pytest
-from nbclient import NotebookClient
 
 from betis.workbook import executed, kernel, params
 from betis.workbook.location import notebooks_in
@@ -14,15 +13,15 @@ TINY = {"population": 300, "d_inf": 0.04, "days": 15, "loop_days": 8, "seeds": 2
 
 
 @pytest.mark.parametrize("path", notebooks_in(ROOT), ids=lambda path: path.name)
-def test_any_cell_can_be_rerun(path, tmp_path):
+def test_any_cell_can_be_rerun(path, execute, tmp_path):
     notebook, _ = kernel.prepare(path, params.defaults() | TINY | {"p_initial": 0.05}, tmp_path)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     notebook.cells = code + deepcopy(code[::-1])  # backwards, so that no cell prepares the next
-    NotebookClient(notebook, kernel_manager_class=kernel.manager_class("." * 80, 1)).execute()
-    notebook = executed.finished(notebook)
+    execute(notebook)
+    cells = executed.finished(notebook).cells
 
     def shown(cell):
         return [o.get("text") or o.data for o in cell.outputs if o.get("name") != "stderr"]
 
-    for first, again in zip(code, notebook.cells[::-1], strict=False):
+    for first, again in zip(cells[: len(code)], cells[::-1], strict=False):
         assert shown(first) == shown(again), first.source

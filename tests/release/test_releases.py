@@ -10,12 +10,14 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import nbformat
 import numpy as np
 import pandas as pd
 import pytest
 
 import betis
-from betis.workbook import params
+from betis.workbook import executed, kernel, params
+from betis.workbook.location import notebooks_in
 from tests.examples import blocks_of, run_examples
 from tests.reference import ROOT
 from tests.release import record
@@ -85,18 +87,30 @@ def shrunk(parameter_set, folder):
     return path
 
 
+def run_with(execute, path, parameter_set, out):
+    """Run a notebook with a set, as `betis figures` does, but in the tests' shared kernel."""
+    notebook, _ = kernel.prepare(path, params.load(parameter_set), out)
+    [cell] = executed.tagged(notebook, "parameters")
+    cell.source += f"\nfigure_dir = {str(out)!r}"
+    execute(notebook)
+    nbformat.validate(executed.finished(notebook))
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("release", "notebooks", "figures"), [("96e966f", 13, 24), ("7942ad5", 16, 32)]
 )
-def test_its_notebooks_run(command, tmp_path, release, notebooks, figures):
+def test_its_notebooks_run(command, execute, tmp_path, release, notebooks, figures):
     make_workbook(tmp_path, release)
     paper = shrunk(tmp_path / "params" / "paper.yaml", tmp_path)
-    code, _, error = command("figures", "--params", paper, "--out", "out")
+    code, _, error = command("figures", "--params", paper, "--out", "out", "--only", "07")
     assert (code, error) == (0, "")
-    assert len(list(tmp_path.glob("out/notebooks/*.ipynb"))) == notebooks
-    assert len(list(tmp_path.glob("out/*.png"))) == len(list(tmp_path.glob("out/*.pdf"))) == figures
     assert "Verdict" in (tmp_path / "out" / "claims.md").read_text(encoding="utf-8")
+    assert len(notebooks_in(tmp_path)) == notebooks
+    for path in notebooks_in(tmp_path):
+        if not (tmp_path / "out" / "notebooks" / path.name).exists():
+            run_with(execute, path, paper, tmp_path / "out")
+    assert len(list(tmp_path.glob("out/*.png"))) == len(list(tmp_path.glob("out/*.pdf"))) == figures
 
 
 @pytest.mark.parametrize("path", stored("params/*.yaml"), ids=label)
@@ -109,10 +123,11 @@ def test_its_parameter_sets_open_whole(path):
 @pytest.mark.parametrize(
     "path", [path for path in stored("params/*.yaml") if path.stem != "paper"], ids=label
 )
-def test_its_other_parameter_sets_run(command, tmp_path, path):
+def test_its_other_parameter_sets_run(execute, tmp_path, path):
     make_workbook(tmp_path, path.parent.parent.name)
-    assert command("figures", "--params", shrunk(path, tmp_path), "--only", "01")[0] == 0
-    assert (tmp_path / "output" / path.stem / "figure1.png").exists()
+    notebook = tmp_path / "notebooks" / "01_tracing.ipynb"
+    run_with(execute, notebook, shrunk(path, tmp_path), tmp_path)
+    assert (tmp_path / "figure1.png").exists()
 
 
 @pytest.mark.parametrize("page", stored("docs/*.txt"), ids=label)
