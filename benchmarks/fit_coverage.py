@@ -54,7 +54,9 @@ def main() -> None:
     sweeps = [
         betis.sweep(measure, setting=SMALL, fitted=["gamma", "delta"], method=["pair"], seed=seeds),
         betis.sweep(measure, setting=SMALL, fitted=["beta"], method=["betis"], seed=seeds),
-        betis.sweep(measure, setting=SMALL[1:], fitted=[ALL_THREE], method=["pair"], seed=seeds),
+        betis.sweep(
+            measure, setting=SMALL[1:], fitted=[ALL_THREE], method=["pair"], seed=seeds[:10]
+        ),
     ]
     print(coverage(pd.concat(sweeps), "setting", "method", "fitted", "parameter"))
 
