@@ -12,7 +12,7 @@ from betis.data.text.table import Table
 from betis.support.arrays import Floats, Ints
 
 NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
-LIKE_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+LIKE_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?P<mark>[.,])\d{3}")
 SPACED_THOUSANDS = re.compile(r"[1-9]\d{0,2}(\s\d{3})+([.,]\d+)?")
 # The typographic minus, and the full-width characters that East Asian keyboards type.
 AS_ASCII = {ord("−"): ord("-")} | {0xFF01 + step: ord("!") + step for step in range(94)}
@@ -21,20 +21,21 @@ AS_ASCII = {ord("−"): ord("-")} | {0xFF01 + step: ord("!") + step for step in 
 def numbers(table: Table, field: str, low: float = 0, high: float = inf) -> Floats:
     """Read a column as numbers from `low` to `high`, shape (rows,): "1,5" and "1.5" give 1.5.
 
-    A cell that holds no such number adds a problem to the table's journal.
+    A cell that holds no such number adds a reason to refuse the file to the table's journal. So
+    does one such as "1,200", if its comma or point could separate thousands in this column.
     """
     may_reach_thousands = high >= 1000
     doubtful = doubtful_marks(table, field) if may_reach_thousands else set()
 
     def parse(text: str) -> float:
         """The number that one cell holds."""
-        text = text.translate(AS_ASCII)
-        if SPACED_THOUSANDS.fullmatch(text):
+        text = text.translate(AS_ASCII)  # such as a typographic minus to "-"
+        if SPACED_THOUSANDS.fullmatch(text):  # "1 200"
             text = "".join(text.split())
         if not NUMBER.fullmatch(text):
             raise ValueError("is not a number")
-        thousands = LIKE_THOUSANDS.fullmatch(text)
-        if thousands and thousands[1] in doubtful:
+        thousands = LIKE_THOUSANDS.fullmatch(text)  # "1,200" or "1.200"
+        if thousands and thousands["mark"] in doubtful:
             raise ValueError("could be thousands or a decimal; write it without a separator")
         value = float(text.replace(",", "."))
         if value < low:
@@ -49,9 +50,10 @@ def numbers(table: Table, field: str, low: float = 0, high: float = inf) -> Floa
 def doubtful_marks(table: Table, field: str) -> set[str]:
     """The marks, of "." and ",", that could separate thousands in a column, as in 1.200.
 
-    The column's other numbers decide. Beside 2.5 the point is the decimal mark, so the result is
-    {","}. Beside both 2.5 and 2,5 both marks are doubtful. If no number shows a decimal mark, it is
-    taken to be the comma in a file split by semicolons, and the point in any other.
+    1.200 could be 1.2 or 1200, so the column's other numbers decide. Beside 2.5 the point is the
+    decimal mark, so 1.200 is safe and only the comma is doubtful: the result is {","}. Beside both
+    2.5 and 2,5 both marks are doubtful. If no number shows a decimal mark, it is taken to be the
+    comma in a file split by semicolons, and the point in any other.
     """
     marks = {".", ","}
     others = [text for text in table.columns[field].texts if not LIKE_THOUSANDS.fullmatch(text)]
@@ -75,7 +77,8 @@ def labels(table: Table, field: str, spellings: Mapping[str, list[str]]) -> Ints
     def parse(text: str) -> int:
         """The code of the label that one cell holds."""
         text = text.translate(AS_ASCII)
-        # Signs and decimal points must survive, or -1 would read as 1.
+        # `simplified` drops case and punctuation, which would turn -1 into 1 and "+" into nothing.
+        # So numbers and bare signs stay as they are.
         word = text if NUMBER.fullmatch(text) else simplified(text) or text
         if word not in code_of:
             advice = recipe("Labels of your own")

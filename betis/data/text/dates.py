@@ -63,9 +63,11 @@ class Stamp(NamedTuple):
 def parse_stamp(text: str) -> Stamp:
     """Read one cell as a number ("12"), a clock ("15:30") or a date ("2021-03-04 15:30").
 
+    A date is read both day first (`dmy`) and month first (`mdy`), in days since 1970. A time of day
+    gives its seconds since midnight (`clock`) and the seconds that it is ahead of UTC (`offset`).
     Any other text raises a `ValueError` that says what is wrong with it.
     """
-    time_of_day = re.search(r"\d?\d:.*", text)
+    time_of_day = re.search(r"\d?\d:.*", text)  # from the hour before a colon to the end
     if time_of_day is None:
         if NUMBER.fullmatch(text):
             return Stamp(Kind.NUMBER, number=parse_number(text))
@@ -100,6 +102,7 @@ def parse_date(text: str) -> tuple[float, float]:
     text = WEEKDAY.sub("", text.replace("_", "-"))
     date = calendar_date(text)
     day = (date - EPOCH).days
+    # Only a date such as 03/04/2021, with two different numbers before the year, has two readings.
     parts = YEAR_LAST.search(text)
     if parts is None or int(parts["first"]) == int(parts["second"]):
         return day, day
@@ -121,7 +124,8 @@ def calendar_date(text: str) -> datetime:
     Raises a `ValueError` unless the text gives a year, a month and a day, and no time of day.
     """
     try:
-        # dateutil fills in a missing part from the default, so then two defaults give two dates.
+        # dateutil takes a missing year, month or day from `default`. So the text is complete only
+        # if two different defaults give the same date.
         date = parser.parse(text, default=datetime(2001, 1, 1))
         is_complete = date == parser.parse(text, default=datetime(2003, 3, 3))
     except (ValueError, OverflowError):
@@ -131,7 +135,8 @@ def calendar_date(text: str) -> datetime:
         raise ValueError(NO_SUCH_DAY if looks_like_a_date else UNREADABLE)
     if date.tzinfo or date.time() != time():  # dateutil took some digits for a time of day
         raise ValueError(UNREADABLE)
-    # A two-digit year such as 70 always means 1970. dateutil picks the century nearest to today.
+    # dateutil puts a two-digit year in the century nearest to today, so 70 may come back as 2070.
+    # Here the years 69 to 99 always mean 1969 to 1999.
     has_two_digit_year = str(date.year) not in text
     if has_two_digit_year and date.year > LAST_TWO_DIGIT_YEAR:
         return date.replace(year=date.year - 100)

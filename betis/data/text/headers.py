@@ -84,7 +84,11 @@ PEOPLE = words("user person id node participant device userid personid")
 
 
 def one_of_a_pair(letter: str, digit: str) -> list[str]:
-    """The headings for one of two users: ("a", "1") gives usera, id1, person1id and the like."""
+    """The headings that a file of contacts may give to one of the two people in a contact.
+
+    ("a", "1") is the first person, and gives "a", "usera", "user1", "useraid", "user1id", and the
+    same for each other word in `PEOPLE`, such as "node".
+    """
     headings = [letter]
     for stem in PEOPLE:
         headings += [stem + letter, stem + digit, f"{stem}{letter}id", f"{stem}{digit}id"]
@@ -169,7 +173,8 @@ def find_columns(
     """Which columns of a `header` could hold each of the `fields`, as positions from 0.
 
     The header ["Date", "id"] gives {"day": [0], "user": [1]}. A field without a column is left out.
-    `named_headings` are those that the user has named, by field, and they win over all others.
+    `named_headings` are the user's own choices, such as {"user": "Pupil"}. That column then goes to
+    that field, and no other field can be recognised in it.
     """
     for name in named_headings:
         check_choice("a field to name", name, [wanted.name for wanted in fields])
@@ -192,8 +197,11 @@ def find_columns(
 def recognised(wanted: Field, headings: set[str]) -> set[str]:
     """Those of a file's `headings` that stand for the `wanted` field.
 
-    The field's own name wins: for the field user, {"id", "name"} gives both, but {"id", "user"}
-    gives {"user"}. A heading does not count beside one that changes its meaning.
+    `wanted.headings` are all the spellings that the field accepts. The field's own name wins: for
+    the field user, {"id", "name"} gives both, but {"id", "user"} gives {"user"}.
+
+    `wanted.unless_beside` rules a heading out if certain others are in the file too. So "case"
+    stands for the user, but not in a file that also has "id".
     """
     fitting = {
         heading

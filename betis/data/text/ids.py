@@ -26,6 +26,7 @@ def read_ids(table: Table, *fields: str) -> tuple[pd.Index, list[Ints]]:
         All ids, sorted, and for each field every row's position among them. The columns
         ["bo", "al"] and ["cy", "bo"] give the ids ["al", "bo", "cy"], with [1, 0] and [2, 1].
     """
+    # A column keeps its distinct texts, and `codes` that say which of them each row holds.
     texts = {field: table.parse_texts(field, parse_id, object) for field in fields}
     distinct: set[str] = set()
     for field in fields:
@@ -64,12 +65,13 @@ def parse_id(text: str) -> str:
 def lists_among(ids: set[str]) -> tuple[list[str], list[str]]:
     """Those of a file's `ids` that are lists of other ids, and those that might be.
 
-    "Ann, Bob" is a list if Ann and Bob are ids too, and might be one if either is. "Smith, Ann" is
-    otherwise a name.
+    This finds cells that name several people. "Ann, Bob" is a list if Ann and Bob are ids too.
+    "Smith, Ann" might be one if only Ann is an id, and is an ordinary name if neither part is.
     """
     compound = sorted(filter(re.compile(ANY_SEPARATOR).search, ids))
     if not compound:
         return [], []
+    # The form of an id has 0 for each number. If p31 is an id, its form p0 shows that p2 is one.
     forms = {form_of(name) for name in ids if re.search(r"\d", name)}
     lists = []
     perhaps_lists = []
@@ -84,8 +86,9 @@ def lists_among(ids: set[str]) -> tuple[list[str], list[str]]:
 def is_marked_list(name: str, ids: set[str], forms: set[str]) -> bool:
     """Whether `name` lists ids between commas, semicolons or bars, as "p2, p3" does.
 
-    It does if two of its items are known, or if all are numbered alike. An item is known if it is
-    among the file's `ids`, or has one of their `forms`. The form of p31 is p0.
+    It does if two of its items look like ids. Such an item is among the file's `ids`, or has one of
+    their `forms`, which are ids with 0 for each number: p2 and p31 both have the form p0. It also
+    does if all its items are the same letters with a number, whatever the file's other ids are.
     """
     for mark in LIST_MARKS:
         items = items_of(name, mark)
@@ -105,10 +108,13 @@ def are_numbered_alike(items: list[str]) -> bool:
 def is_loose_list(name: str, ids: set[str], forms: set[str]) -> bool:
     """Whether `name` joins other `ids` by spaces, slashes or "and", as "p2 p3" does.
 
-    One person's id can hold those too, as "12/3" does. So every item must be among the file's
-    `ids`, or be letters and a number in one of their `forms` (the form of p31 is p0). Words with
-    only spaces between them, such as "Ann Lee", are never a list.
+    One person's id can hold those too, as "12/3" does, so every item must look like an id. It must
+    be among the file's `ids`, or have one of their `forms` and not be a bare number. A form is an
+    id with 0 for each number: p2 and p31 both have the form p0.
+
+    Words with only spaces between them, such as "Ann Lee", are never a list.
     """
+    # Spaces are first left alone, so that "Ann Lee / Bo Kim" splits into its two names.
     for separator in ANY_SEPARATOR_BUT_SPACE, ANY_SEPARATOR:
         items = items_of(name, separator)
         is_just_words = items == name.split() and not re.search(r"\d", name)

@@ -15,7 +15,7 @@ Source = PathLike | pd.DataFrame
 
 LONGEST_QUOTE = 100  # characters, as are the next two
 LONGEST_LIST = 500
-SCREEN = 1800
+CHARACTERS_ON_A_SCREEN = 1800
 
 
 def quoted(text: str) -> str:
@@ -44,7 +44,7 @@ def refusal(problems: list[str]) -> InputError:
     """One error with a line for each of the problems, as far as they fit on a screen."""
     shown = problems[:1]
     for problem in problems[1:]:
-        if len("\n".join([*shown, problem])) > SCREEN:
+        if len("\n".join([*shown, problem])) > CHARACTERS_ON_A_SCREEN:
             shown.append(f"and {len(problems) - len(shown)} more problem(s)")
             break
         shown.append(problem)
@@ -99,10 +99,11 @@ class Journal:
 
 @contextmanager
 def reading(source: Source) -> Iterator[Journal]:
-    """A new journal, for a block that reads `source`.
+    """Give a `with` block that reads `source`, a file or a DataFrame, a new journal.
 
-    Running out of memory in the block becomes an `InputError`. If the block succeeds, the file
-    joins `FILES_READ`, so that no result is written over it.
+    A journal collects the notes on a file and the reasons to refuse it. Running out of memory in
+    the block becomes an `InputError`. If the block succeeds, the path is added to the set
+    `FILES_READ`, which betis checks so as never to write a result over one of its inputs.
     """
     journal = Journal(None if isinstance(source, pd.DataFrame) else as_path("path", source))
     try:

@@ -13,7 +13,7 @@ from betis.data.text.headers import Field
 from betis.data.text.journal import Journal, Source, listing, quoted
 from betis.data.text.options import Options
 from betis.data.text.places import match_by_header, match_by_order
-from betis.data.text.start import HEADER_WITHIN, Head, Wanted, likeliest_starts
+from betis.data.text.start import HEADER_WITHIN, TopRows, Wanted, likeliest_starts
 from betis.data.text.table import Column, Table
 from betis.support.arrays import Bools, Ints
 from betis.support.files import open_text, survey
@@ -72,7 +72,12 @@ def read_table(
 
 
 def table_of_grid(grid: Grid, wanted: Wanted, options: Options, journal: Journal) -> Table:
-    """Give each `wanted` field its column of the `grid`, or a blank column if there is none."""
+    """Give each `wanted` field its column of the `grid`, or a blank column if there is none.
+
+    The `grid` has a file's columns by position, and the table has them by field, such as "user". Of
+    each column that no field takes, the table keeps a sample, as its dates may show whether the
+    file puts the day or the month first.
+    """
     if wanted.fixed_order:
         column_of = match_by_order(grid.header, grid.width, wanted, journal)
         headings = {name: name for name in column_of}
@@ -98,7 +103,13 @@ def grid_of_frame(frame: pd.DataFrame) -> Grid:
         frame = frame.reset_index(allow_duplicates=True)
     header = [str(label) for label in frame.columns]
     columns = [sources.as_column(values) for _, values in frame.items()]
-    return Grid(header, "columns", len(columns), columns, np.arange(len(frame)))
+    return Grid(
+        header,
+        header_place="columns",
+        width=len(columns),
+        columns=columns,
+        lines=np.arange(len(frame)),
+    )
 
 
 def grid_of_workbook(path: Path, wanted: Wanted, journal: Journal) -> Grid:
@@ -129,7 +140,8 @@ def grid_of_text(path: Path, wanted: Wanted, journal: Journal) -> Grid:
     with open_text(path, encoding) as stream:
         first_lines = [line[:LONGEST_LINE] for line in islice(stream, HEADER_WITHIN)]
 
-    # The first delimiter wins a tie. Files without a header mostly use spaces, so those go first.
+    # The first delimiter wins a tie. That is the comma, or in reverse the space, which suits files
+    # with a fixed order of columns and no header.
     delimiters = DELIMITERS[::-1] if wanted.fixed_order else DELIMITERS
     first_rows = {}
     for delimiter in delimiters:
@@ -159,7 +171,7 @@ def checked_encoding(path: Path, journal: Journal) -> str:
 
 
 def choose_start(
-    first_rows: Mapping[str, Head], wanted: Wanted, journal: Journal
+    first_rows: Mapping[str, TopRows], wanted: Wanted, journal: Journal
 ) -> tuple[str, int]:
     """Choose the sheet or delimiter that best shows the `wanted` table, and find its first row.
 
@@ -182,13 +194,13 @@ def choose_start(
     return best, start
 
 
-def lines_with_text(rows: Head) -> list[str]:
+def lines_with_text(rows: TopRows) -> list[str]:
     """Join each row's cells and drop the empty rows: [["a", "b"], ["", ""]] gives ["a b"]."""
     lines = [" ".join(cells).strip(" ,;\t") for cells in rows]
     return [line for line in lines if line]
 
 
-def header_and_first_record(start_row: int, rows: Head, wanted: Wanted) -> tuple[list[str], int]:
+def header_and_first_record(start_row: int, rows: TopRows, wanted: Wanted) -> tuple[list[str], int]:
     """The header of the table that starts at `rows[start_row]`, and the row of its first record.
 
     A table starts with its header, unless its columns have a fixed order. Then it starts with a
@@ -203,7 +215,8 @@ def header_and_first_record(start_row: int, rows: Head, wanted: Wanted) -> tuple
 def only_records(table: Table, grid: Grid) -> Table:
     """The `table` without empty rows, comments, repeated headers and rows with too many cells.
 
-    The last are a problem. `grid` has the same rows with all their cells, unused columns too.
+    A row with too many cells is also a reason to refuse the file. `grid` has the same rows with all
+    their cells, unused columns too. Its columns beyond `grid.width` hold the surplus cells.
     """
     if not grid.columns:
         return table
@@ -220,11 +233,13 @@ def only_records(table: Table, grid: Grid) -> Table:
 def comments(grid: Grid, filled: Bools) -> Bools:
     """Which rows are comments. `filled` marks the cells that hold text, shape (columns, rows).
 
-    An id may start with # too, so "#12,ann,covid" is a record. A comment leaves the last column
-    empty, and either starts with "# " or is a single cell that starts with # or three backticks.
+    An id may start with # too, so "#12,ann,covid" is a record. A comment must leave the last column
+    empty. It then either starts with "# ", as "# week 2, Monday" does, or is a single cell that
+    starts with # or with the three backticks around a table copied from Markdown.
     """
     is_comment = np.zeros(len(grid.lines), dtype=bool)
     ends_early = ~filled[grid.width - 1]
+    # The next four have an entry only for each row that ends early.
     first_cells = grid.columns[0].select(ends_early)
     is_single = ~filled[1:, ends_early].any(axis=0)
     has_mark = first_cells.where(lambda text: text.startswith(("#", "```")))
@@ -235,7 +250,9 @@ def comments(grid: Grid, filled: Bools) -> Bools:
 
 def repeated_headers(table: Table) -> Bools:
     """Which rows repeat the header, as happens when several exports are pasted together."""
-    repeats = np.full(len(table), bool(table.headings))
+    if not table.headings:
+        return np.zeros(len(table), dtype=bool)
+    repeats = np.ones(len(table), dtype=bool)
     for name, heading in table.headings.items():
         repeats &= table.columns[name].holds({heading})
     return repeats

@@ -50,7 +50,8 @@ class Pieces:
 def read_periods(table: Table) -> Periods:
     """When each row starts (the fields day and time), and how long it lasts (end and end_time).
 
-    The end is optional, for the table and for each row. An end before its start is a problem.
+    The end is optional, for the table and for each row. A row without one lasts 0 seconds. An end
+    before its start is noted in the table's journal as a reason to refuse the file.
     """
     start_columns = time_columns(table, "day", "time")
     end_fields = [
@@ -69,14 +70,13 @@ def read_periods(table: Table) -> Periods:
     end_columns = time_columns(table.select(has_end), *end_fields)
     order = date_order(table, start_columns + end_columns)
     start = times_of(table, start_columns, order)
-    if not end_columns:
+    if not end_columns:  # every row's end is blank
         return Periods(start)
 
     seconds = np.zeros(len(table))
-    seconds[has_end], whole_days = seconds_until(
-        end_columns[-1], order, start_columns, start, has_end
-    )
-    shortest = DAY if whole_days else 0
+    finest_end = end_columns[-1]  # the time, if there is both a day and a time
+    seconds[has_end], whole_days = seconds_until(finest_end, order, start_columns, start, has_end)
+    shortest = DAY if whole_days else 0  # from day 3 to day 3 is one whole day
     too_early = has_end & (seconds < shortest)
     table.problem(too_early, "the end lies before the start")
     table.note(f"a record counts on each day up to its {quoted(table.headings[end_fields[0]])}")
@@ -86,9 +86,12 @@ def read_periods(table: Table) -> Periods:
 def is_end_column(table: Table, field: str, start_columns: list[Stamps]) -> bool:
     """Whether the table has that field, and it says when the records end.
 
-    Its cells must be of the same kind as the `start_columns`: dates or numbers, or clock times if
-    the starts have those. And it must not belong to another start, such as that of a survey form.
-    A column that fails is ignored, with a note.
+    `field` is "end" or "end_time". Its cells must be of the same kind as those of the
+    `start_columns`: dates or numbers, or clock times if the starts have a time of day.
+
+    A survey's export may also have a "start" and an "end" that say when the form was filled in. So
+    the end does not count if a column such as "start" went unused, or if the start times lie on
+    other dates than the records' days. A column that does not count gets a note.
     """
     if not table.has(field):
         return False
@@ -100,7 +103,8 @@ def is_end_column(table: Table, field: str, start_columns: list[Stamps]) -> bool
     if start_columns[-1].clock.any():
         start_kinds.add(Kind.CLOCK)
     has_unused_start = any(simplified(heading) in STARTS for heading in table.ignored)
-    if end_kinds & start_kinds and not has_unused_start and not starts_on_other_days(start_columns):
+    kinds_match = bool(end_kinds & start_kinds)
+    if kinds_match and not has_unused_start and not starts_on_other_days(start_columns):
         return True
     table.note(f"ignored {quoted(table.headings[field])} after all: it does not end the records")
     return False
@@ -114,6 +118,7 @@ def starts_on_other_days(start_columns: list[Stamps]) -> bool:
     if [column.kind for column in start_columns] != [Kind.DATE, Kind.DATE]:
         return False
     day, time = start_columns
+    # It is not yet known whether dates have the day first (dmy) or the month (mdy), so either does.
     same_date = (day.dmy == time.dmy) | (day.mdy == time.mdy)
     return bool(same_date.mean() < 0.5)
 
@@ -132,13 +137,14 @@ def seconds_until(
         start: The times that were read from those.
         has_end: Which rows have an end.
     """
-    finest_start = start_columns[-1]
+    finest_start = start_columns[-1]  # the time, if there is both a day and a time
     if end_column.kind == Kind.CLOCK:  # 23:00 to 01:00 ends on the next day
         return (end_column.clock - finest_start.clock[has_end]) % DAY, False
     end = times_of_column(end_column, order, unit_from=matching_start(end_column, start_columns))
+    # `instants` (on one clock for all) and `local` (wall clock) are seconds, or None for bare days.
     if end.instants is not None and start.instants is not None:
         return end.instants - start.instants[has_end], False
-    # Starts that are all written with 00:00 were read as plain dates, but are times here.
+    # Starts that all say 00:00 were read as bare days. Beside ends with a time, they mean midnight.
     starts_have_clock = ":" in finest_start.table.cell(finest_start.field, 0)
     if end.local is not None and starts_have_clock:
         return end.local - start.days[has_end] * DAY, False
@@ -146,9 +152,11 @@ def seconds_until(
 
 
 def matching_start(end_column: Stamps, start_columns: list[Stamps]) -> Stamps:
-    """The start column whose unit the ends share: the day for "end_day", and else the time.
+    """The column of starts from which a column of ends takes its unit, such as days or seconds.
 
-    `start_columns` are a day or a time, or both in that order. One of the ends' own kind wins.
+    `start_columns` are a day or a time, or both in that order. Given both, ends headed "end_day" go
+    with the day, and ends headed "end" with the time. But the `kind` of the cells (dates or
+    numbers) comes first: if only one start column has the same kind as the ends, it is chosen.
     """
     same_kind = [column for column in start_columns if column.kind == end_column.kind]
     candidates = same_kind or start_columns
@@ -157,18 +165,24 @@ def matching_start(end_column: Stamps, start_columns: list[Stamps]) -> Stamps:
 
 
 def with_long_durations(periods: Periods, minutes: Floats) -> Periods:
-    """In a file without ends, let each record of over a day last for its duration in `minutes`.
+    """The `periods`, with a length for each record whose duration is over a day.
 
-    Shorter records stay on the day on which they start. A file with ends is left as it is.
+    `minutes` holds each record's duration. One of 3000 minutes gets a length of 180,000 seconds,
+    and so covers several days. One of a day or less gets 0, which keeps it on the day on which it
+    starts. If the file gave ends, `periods.seconds` is set already, and nothing changes.
     """
-    is_long = minutes > DAY / 60
+    is_long = minutes > DAY / 60  # DAY is in seconds
     if periods.seconds is not None or not is_long.any():
         return periods
     return replace(periods, seconds=np.where(is_long, 60 * minutes, 0))
 
 
 def days_covered(periods: Periods, day_start: float) -> Ints:
-    """On how many days each period lies, if days begin at the hour `day_start`."""
+    """On how many days each period lies, if days begin at the hour `day_start`.
+
+    With days from midnight, 23:00 to 02:00 lies on 2. If the periods have no lengths (`seconds` is
+    None), each lies on 1.
+    """
     if periods.seconds is None:
         return np.broadcast_to(1, len(periods.start.days))
     until = seconds_into_day(periods, day_start) + periods.seconds
@@ -177,9 +191,10 @@ def days_covered(periods: Periods, day_start: float) -> Ints:
 
 
 def seconds_into_day(periods: Periods, day_start: float) -> Floats:
-    """The seconds from the start of its day, at the hour `day_start`, to each period's start.
+    """How many seconds into its day each period starts.
 
-    They are 0 if the periods have no time of day.
+    Days begin at the hour `day_start`. If that is 4, a period from 05:00 gives 3600. The result is
+    0 for periods that have no time of day.
     """
     if periods.start.local is None or periods.whole_days:
         return np.zeros(len(periods.start.days))
@@ -189,16 +204,18 @@ def seconds_into_day(periods: Periods, day_start: float) -> Floats:
 def cut_into_days(periods: Periods, day_start: float) -> Pieces:
     """Cut each period into one piece per day, where days begin at the hour `day_start`.
 
-    With days from midnight, 23:00 to 02:00 gives two pieces, with shares of 1/3 and 2/3. Periods of
-    whole days have a share of 1 on each.
+    Each piece has the row of its period, its own start, and its share of the period's length. With
+    days from midnight, 23:00 to 02:00 gives two pieces, with shares of 1/3 and 2/3. Periods given
+    as a first and a last day (`whole_days`) have a share of 1 on each day.
     """
     assert periods.seconds is not None
+    # Periods of 2 and 3 days give the rows [0, 0, 1, 1, 1] and the days_later [0, 1, 0, 1, 2].
     piece_counts = days_covered(periods, day_start)
     rows = np.repeat(np.arange(len(piece_counts)), piece_counts)
     first_piece = piece_counts.cumsum() - piece_counts
-    days_later = np.arange(len(rows)) - first_piece[rows]  # 0, 1, ... within each record
+    days_later = np.arange(len(rows)) - first_piece[rows]
 
-    # In seconds from the start of the record
+    # Where each piece begins and ends, in seconds from the start of its period.
     length = periods.seconds[rows]
     day_begins = days_later * DAY - seconds_into_day(periods, day_start)[rows]
     begins = np.maximum(day_begins, 0)

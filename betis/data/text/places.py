@@ -13,14 +13,15 @@ def match_by_header(
 ) -> dict[str, int]:
     """Find each `wanted` field's column by its heading: ["Date", "id"] gives day 0 and user 1.
 
-    A required field without a column is a problem, as is a field with two. Its message cites the
-    `header_place`, such as "line 1".
+    If a required field has no column, or any field has two, the `journal` gets a reason to refuse
+    the file. That cites the `header_place`, such as "line 1".
     """
     candidates = find_columns(header, wanted.fields, wanted.named_headings)
     if not candidates:
         check_is_not_a_record(header, header_place, wanted, journal)
-    check_is_not_haslemere(header, header_place, wanted, journal)
+    check_is_not_haslemere(header, header_place, wanted, journal)  # a data set with its own format
     lacking = wanted.lacking(candidates)
+    # Weights are optional, but a user who has named their column must not lose them unawares.
     if "weight" in wanted.named_headings and "weight" not in candidates:
         lacking.append("weight")
     if lacking:
@@ -37,7 +38,11 @@ def match_by_header(
 
 
 def check_is_not_a_record(header: list[str], place: str, wanted: Wanted, journal: Journal) -> None:
-    """Refuse a `header` that holds a number or a date. `place` cites it, as in "line 1"."""
+    """Refuse the file if its supposed `header` holds a number or a date.
+
+    Such a row is data, so the file has no header. `place` is where the row stands, such as "line
+    1".
+    """
     if any(NUMBER_OR_DATE.fullmatch(cell) for cell in header):
         cause = f"{listing(header)} is no header; add one"
         if wanted.is_contacts:
@@ -71,9 +76,11 @@ def describe_lack(lacking: list[str], header: list[str], wanted: Wanted) -> str:
 def note_headings_taken(
     header: list[str], column_of: dict[str, int], wanted: Wanted, journal: Journal
 ) -> None:
-    """Note the headings taken for fields of another name, and any that the user named in vain.
+    """Tell the user which headings were taken for which fields, where their names differ.
 
-    `column_of` gives each field's position in the `header`.
+    One note is like "took 'Date' as day". Another is for each heading that the user chose for a
+    field (`wanted.named_headings`) but that the file lacks. `column_of` gives each field's position
+    in the `header`.
     """
     taken = {name: header[position].strip() for name, position in column_of.items()}
     for name, heading in wanted.named_headings.items():
@@ -97,12 +104,13 @@ def match_by_order(
 ) -> dict[str, int]:
     """Give the `wanted` fields the first columns, in order: time 0, user_a 1, user_b 2.
 
-    The file is refused if its `width` is too few columns, or if the `row_above` its first record is
-    a header that shows another order.
+    This is for layouts that need no header, which the user chooses with --format. The file is
+    refused if its `width`, the number of its columns, is too small. It is also refused if
+    `row_above`, the row above its first record, is a header that shows another order.
     """
     column_of = {name: position for position, name in enumerate(wanted.names)}
     layout = " ".join(column_of)
-    header = [cell for cell in row_above if cell.strip() != "#"]
+    header = [cell for cell in row_above if cell.strip() != "#"]  # as in "# time i j"
     could_be_header = len(header) >= max(width, 2)  # a title has fewer cells
     if could_be_header and contradicts_order(header, column_of, wanted):
         cause = f"the header {listing(header)} shows another layout than {layout}"
@@ -115,14 +123,16 @@ def match_by_order(
 def contradicts_order(header: list[str], column_of: dict[str, int], wanted: Wanted) -> bool:
     """Whether a `header` shows that the fields are not at the positions in `column_of`.
 
-    It does if it names a field elsewhere, has a day where a time or a user should be, or starts
-    with an empty heading, as pandas and R write above their row numbers.
+    `column_of` is like {"time": 0, "user_a": 1, "user_b": 2}. Three kinds of header contradict it.
+    ["", "time", ...] starts with row numbers, as pandas and R write them. ["day", "i", "j"] has a
+    day in the columns of the time and the users. ["i", "j", "time"] has a field elsewhere.
     """
     starts_with_row_numbers = not header[0].strip() and header[1].strip()
     if starts_with_row_numbers:
         return True
     candidates = find_columns(header, [*wanted.fields, headers.DAY], {})
-    if "day" in candidates and candidates["day"][0] < len(headers.RECORD):
+    time_and_user_columns = range(len(headers.RECORD))
+    if "day" in candidates and candidates["day"][0] in time_and_user_columns:
         return True
     return any(
         candidates[name][0] != position

@@ -60,6 +60,7 @@ def kind_of_archive(start: bytes) -> str | None:
     for pattern, kind in ARCHIVES.items():
         if re.match(pattern, start):
             return kind
+    # A tar archive begins with a file's name, not with fixed bytes, so try to read it as one.
     try:
         tarfile.TarInfo.frombuf(start[: tarfile.BLOCKSIZE], "utf-8", "replace")
     except tarfile.HeaderError:
@@ -75,13 +76,17 @@ def as_text(value: Any) -> str:
 
 
 def as_column(values: pd.Series) -> Column:
-    """A column of a DataFrame as text, in which a missing value is an empty cell."""
+    """A column of a DataFrame as text, in which a missing value is an empty cell.
+
+    Each value is stored once, and each row has a code that points to it: [7, 8, 7, NaN] gives the
+    texts ["7", "8", ""] and the codes [0, 1, 0, 2].
+    """
     try:
         codes, distinct = pd.factorize(values)
     except TypeError:  # cells that hold lists
         codes, distinct = pd.factorize(values.astype(str))
     texts = [as_text(value) for value in distinct]
-    missing = codes < 0
+    missing = codes < 0  # factorize gives a missing value the code -1
     if missing.any():
         codes = np.where(missing, len(texts), codes)
         texts.append("")
@@ -97,8 +102,11 @@ def split_line(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         line = line.strip().replace("\t", " ")
     cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=delimiter != "\t"), [])
-    if delimiter == " " and re.search(r"[;|]|,\S*,", "".join(cells[:3])):
-        return [line]
+    if delimiter == " ":
+        first_words = "".join(cells[:3])
+        # A semicolon, a bar or two commas. One comma alone could be a decimal mark.
+        if re.search(r"[;|]|,\S*,", first_words):
+            return [line]
     return cells
 
 
@@ -116,12 +124,13 @@ def read_columns(
         if "out of memory" in str(error):
             raise MemoryError from None
         wider = re.search(r"saw (\d{1,3})\b", str(error))  # "Expected 4 fields in line 9, saw 6"
-        if wider:
+        if wider:  # read it again, with room for that row
             return read_columns(path, encoding, delimiter, first_line, int(wider[1]), journal)
         row = re.search(r"(?:row|line) (\d+)", str(error))
         place = journal.place(first_line + int(row[1])) if row else None
         raise journal.error("cannot be split; is a quotation mark left open?", place) from None
 
+    # Each chunk of rows has a piece of every column. zip gathers the pieces of one column.
     columns = [stacked(pieces) for pieces in zip(*chunks, strict=True)]
     lines = line_numbers(columns, first_line)
     for column in columns:
@@ -130,12 +139,16 @@ def read_columns(
 
 
 def line_numbers(columns: list[Column], first_line: int) -> Ints:
-    """The line on which each row begins. A cell with line breaks moves all later rows down."""
+    """The line on which each row begins. A cell with line breaks moves all later rows down.
+
+    Three rows from `first_line` 2 give [2, 3, 4], or [2, 4, 5] if the first holds one line break.
+    """
     lines = first_line + np.arange(len(columns[0].codes), dtype=np.int32)
     for column in columns:
         if has_line_break(column):
-            line_breaks = np.array([text.count("\n") for text in column.texts])[column.codes]
-            lines[1:] += line_breaks.cumsum()[:-1]
+            breaks_in_text = np.array([text.count("\n") for text in column.texts])
+            breaks_in_row = breaks_in_text[column.codes]  # a row's code is the index of its text
+            lines[1:] += breaks_in_row.cumsum()[:-1]
     return lines
 
 
@@ -148,7 +161,11 @@ def has_line_break(column: Column) -> bool:
 def read_chunks(
     path: Path, encoding: str, delimiter: str, first_line: int, width: int
 ) -> list[list[Column]]:
-    """Read a text file from `first_line` on, as a list of `width` columns per `CHUNK` of rows."""
+    """Read a text file from `first_line` on, in chunks of `CHUNK` rows to save memory.
+
+    The result has a list of `width` columns for each chunk. Lines count from 1. Every cell stays
+    text, even "NA", and blank lines are kept, so that rows can be traced to their lines.
+    """
     chunks = []
     with open_text(path, encoding) as stream:
         list(islice(stream, first_line - 1))  # passes over the lines above
@@ -176,7 +193,12 @@ def compact(cells: pd.Series) -> Column:
 
 
 def stacked(pieces: tuple[Column, ...]) -> Column:
-    """One column of the rows of all the `pieces`, in their order."""
+    """One column of the rows of all the `pieces`, in their order.
+
+    A column stores its `texts`, and for each row a code, which is an index into them. The texts are
+    joined end to end, so each piece's codes move up by the number of texts before it: after a piece
+    with two texts, the codes [0, 1, 0] become [2, 3, 2].
+    """
     codes = []
     texts_so_far = 0
     for piece in pieces:

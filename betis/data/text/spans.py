@@ -21,8 +21,9 @@ def check_span(table: Table, times: Times) -> None:
 def check_span_of_log(table: Table, times: Times, covered: Ints) -> None:
     """Check the days of a log of contacts or positions, which should have rows on most days.
 
-    A long gap gets a note. A stray date, or days that count within a month, are a problem. `times`
-    are those at which the rows start, and `covered` holds all days that any row covers.
+    A long gap gets a note. Two things are reasons to refuse the file: a date far from all others,
+    and day numbers that start again with a new month (30, 31, 1, 2). `times` says when each row
+    starts. `covered` holds all days that any row covers, as a row can last for several.
     """
     if len(table) == 0:
         return
@@ -41,9 +42,11 @@ def check_span_of_log(table: Table, times: Times, covered: Ints) -> None:
 
 
 def are_days_of_a_month(row_days: Ints, days: Ints) -> bool:
-    """Whether the rows' days run like 30, 31, 1, 2, with over a week missing in mid-month.
+    """Whether the rows' day numbers start again with a new month, as 30, 31, 1, 2 do.
 
-    `row_days` are in the file's order. `days` are the distinct days, sorted, and at least two.
+    `row_days` holds each row's day, in the file's order. `days` are the distinct days, sorted, and
+    at least two. Sorted, the example is 1, 2, 30, 31: it reaches both ends of a month, and has a
+    gap of over a week. The file must list the days after that gap first.
     """
     gaps = np.diff(days)
     spans_a_month = 1 <= days[0] <= 3 and 28 <= days[-1] <= 31
@@ -66,9 +69,10 @@ def check_strays(table: Table, times: Times, days: Ints, limit: int) -> None:
             first, last = day_labels(days[[0, -1]], times.dated)
             table.journal.problem(f"runs from {first} to {last}, over {MAX_DAYS} days")
         return
-    block_of_row = np.searchsorted([block[-1] for block in blocks], times.days)
+    last_days = [block[-1] for block in blocks]
+    block_of_row = np.searchsorted(last_days, times.days)
     rows_in_block = np.bincount(block_of_row)
-    main_block = np.flatnonzero(rows_in_block == rows_in_block.max())[-1]
+    main_block = np.flatnonzero(rows_in_block == rows_in_block.max())[-1]  # the latest, in a tie
     strays = block_of_row != main_block
     day = times.days[strays.argmax()]
     distance = np.abs(blocks[main_block] - day).min()

@@ -15,11 +15,13 @@ from betis.data.text.table import Table
 from betis.support.arrays import Bools
 from betis.support.days import serial_date_hint
 
-ISO = re.compile(r"\d{4}-\d\d-\d\d(?P<joint>[T ])\d\d:\d\d:\d\d(?P<fraction>\.\d+)?(?P<utc>Z?)")
-WITH_SLASHES = re.compile(r"\d\d?[-/]\d\d?[-/]\d{4}|\d\d?/\d\d?/\d\d")
-STAMP = np.dtype(list(zip(Stamp._fields, ["i1", "f8", "f4", "f4", "f8", "f4"], strict=True)))
+ISO_TIME = re.compile(
+    r"\d{4}-\d\d-\d\d(?P<joint>[T ])\d\d:\d\d:\d\d(?P<fraction>\.\d+)?(?P<utc>Z?)"
+)
+DATE_WITH_YEAR_LAST = re.compile(r"\d\d?[-/]\d\d?[-/]\d{4}|\d\d?/\d\d?/\d\d")
+STAMP_DTYPE = np.dtype(list(zip(Stamp._fields, ["i1", "f8", "f4", "f4", "f8", "f4"], strict=True)))
 CLEARLY_CLOSER = 0.75  # a span of days that is below this share of another is clearly shorter
-PART = 100_000  # rows that are converted at a time, to save memory
+ROWS_AT_A_TIME = 100_000  # converting all at once would take more memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +47,12 @@ class Stamps:
     def dates(self, order: str | None) -> NDArray[Any]:
         """Each row's date in days since 1970, read day first ("dmy") or month first ("mdy").
 
-        The file is refused if a date is impossible in that `order`, or if the order is None and a
-        date such as 03/04/2021 depends on it.
+        `self.dmy` and `self.mdy` hold the two readings of each date, with NaN for an impossible
+        one: 14/03/2021 has no `mdy`. The file is refused if a date is impossible in the `order`
+        asked for.
+
+        The order is None if neither the user nor any such date has settled it. Then both readings
+        must agree, as they do for 2021-03-04, and a date such as 03/04/2021 is refused.
         """
         if order is None:
             ambiguous = self.dmy != self.mdy
@@ -67,12 +73,15 @@ class Stamps:
 def read_stamps(table: Table, field: str) -> Stamps:
     """Parse a column of days or times, in a table with at least one row.
 
-    All its cells must be of one kind: dates, numbers or clock times. A mix is refused.
+    All its cells must be of one kind: dates, numbers or clock times. A mix is refused. The result
+    has an array for each part of a cell (its number, date, clock time, ...), with a value per row.
     """
     iso_stamps = read_iso_times(table, field)
     if iso_stamps is not None:
         return iso_stamps
-    stamps = table.parse_texts(field, parse_stamp, STAMP)
+
+    # Each distinct text is parsed once, into a structured array. Row i has stamps[codes[i]].
+    stamps = table.parse_texts(field, parse_stamp, STAMP_DTYPE)
     codes = table.columns[field].codes
     kind = Kind(stamps["kind"][codes[0]])
     is_other_kind = (stamps["kind"] != kind)[codes]
@@ -82,7 +91,9 @@ def read_stamps(table: Table, field: str) -> Stamps:
             f"{field} {table.first_cell(field, is_other_kind)} is a {other_kind.name.lower()}, "
             f"but {table.place(0)} has a {kind.name.lower()}"
         )
-        raise table.error(is_other_kind, cause + serial_date_hint(np.fmax.reduce(stamps["number"])))
+        largest_number = np.fmax.reduce(stamps["number"])  # fmax passes over NaN
+        excel_advice = serial_date_hint(largest_number)  # if it looks like Excel's count of days
+        raise table.error(is_other_kind, cause + excel_advice)
     parts = {name: values_per_row(stamps[name], codes) for name in Stamp._fields if name != "kind"}
     return Stamps(table, field, kind, **parts)
 
@@ -97,18 +108,21 @@ def values_per_row(values: NDArray[Any], codes: NDArray[Any]) -> NDArray[Any]:
 def read_iso_times(table: Table, field: str) -> Stamps | None:
     """Parse a column whose times are all spelt like 2021-03-04T15:30:00; None for any other.
 
-    This is a short cut: pandas reads those many times quicker than `parse_stamp` does.
+    This is a short cut: pandas reads those many times quicker than `parse_stamp` does. Each time is
+    split into its day since 1970 and its seconds since midnight. With the year first, the day-first
+    (`dmy`) and month-first (`mdy`) readings are the same.
     """
-    texts, codes = table.columns[field]
-    iso = ISO.fullmatch(texts[0])
+    texts, codes = table.columns[field]  # row i holds texts[codes[i]]
+    iso = ISO_TIME.fullmatch(texts[0])
     if iso is None:
         return None
+    # The first text sets the spelling: a T or a space, decimals or none, and a Z for UTC or none.
     fraction = ".%f" if iso["fraction"] else ""
     spelling = f"%Y-%m-%d{iso['joint']}%H:%M:%S{fraction}{iso['utc']}"
     days = np.empty(len(codes), dtype=np.float32)
     clock = np.empty(len(codes))
-    for start in range(0, len(codes), PART):
-        rows = slice(start, start + PART)
+    for start in range(0, len(codes), ROWS_AT_A_TIME):
+        rows = slice(start, start + ROWS_AT_A_TIME)
         part = list(texts[codes[rows]])
         times = pd.to_datetime(part, format=spelling, errors="coerce", cache=False)
         if times.hasnans or "now" in part or "today" in part:  # pandas would read those words
@@ -118,7 +132,9 @@ def read_iso_times(table: Table, field: str) -> Stamps | None:
         clock[rows] = microseconds % (DAY * 10**6) / 1e6
     unknown = np.broadcast_to(np.float32(np.nan), len(codes))
     offset = np.broadcast_to(np.float32(0), len(codes)) if iso["utc"] else unknown
-    return Stamps(table, field, Kind.DATE, unknown, days, days, clock, offset)
+    return Stamps(
+        table, field, Kind.DATE, number=unknown, dmy=days, mdy=days, clock=clock, offset=offset
+    )
 
 
 def date_order(table: Table, columns: list[Stamps]) -> str | None:
@@ -131,6 +147,7 @@ def date_order(table: Table, columns: list[Stamps]) -> str | None:
     check_not_swapped(dated)
     if table.options.date_order:
         return table.options.date_order
+    # `dmy` and `mdy` hold each date as read in that order, or NaN where that is impossible.
     for column in dated:
         unambiguous = column.unambiguous_rows()
         if unambiguous.any():
@@ -139,7 +156,8 @@ def date_order(table: Table, columns: list[Stamps]) -> str | None:
             example = f"{column.table.cell(column.field, row)} on {column.table.place(row)}"
             table.note(f"read dates as {order}, as {example} requires")
             return order
-    if any((column.dmy != column.mdy).any() for column in dated):
+    order_matters = any((column.dmy != column.mdy).any() for column in dated)
+    if order_matters:
         return order_in_ignored_columns(table)
     return None
 
@@ -151,11 +169,13 @@ def order_in_ignored_columns(table: Table) -> str | None:
     """
     examples: dict[str, str] = {}  # by the order that they require
     for heading, texts in table.ignored.items():
-        for text in filter(WITH_SLASHES.match, texts):
+        for text in filter(DATE_WITH_YEAR_LAST.match, texts):
             with suppress(ValueError):
                 stamp = parse_stamp(text)
-                if np.isnan(stamp.dmy) != np.isnan(stamp.mdy):
-                    order = "mdy" if np.isnan(stamp.dmy) else "dmy"
+                can_be_dmy = not np.isnan(stamp.dmy)
+                can_be_mdy = not np.isnan(stamp.mdy)
+                if can_be_dmy != can_be_mdy:
+                    order = "dmy" if can_be_dmy else "mdy"
                     examples.setdefault(order, f"{quoted(text)} under {quoted(heading)}")
     if len(examples) != 1:
         return None
@@ -169,6 +189,9 @@ def check_not_swapped(columns: list[Stamps]) -> None:
 
     A spreadsheet that expects the month first turns 03/02/2021 into 2021-03-02, which is wrong, and
     leaves 14/02/2021 as text. So the sign is a mix of such texts with converted dates.
+
+    A column's `dmy` and `mdy` hold each date read day first and month first, in days since 1970. A
+    converted date reads the same in both, while 14/02/2021 has NaN in `mdy`.
     """
     with_texts = [column for column in columns if column.unambiguous_rows().any()]
     if not with_texts:
@@ -179,14 +202,15 @@ def check_not_swapped(columns: list[Stamps]) -> None:
     if (dmy != mdy)[~is_text].any():  # 03/02/2021 is still there, so nothing was converted
         return
     days_of_texts = np.fmax(dmy, mdy)[is_text]  # fmax takes the one that is not NaN
-    dates = pd.DatetimeIndex(np.unique(dmy[~is_text]).astype(np.int64).astype("datetime64[D]"))
-    if not seem_swapped(dates, days_of_texts):
+    converted_days = np.unique(dmy[~is_text]).astype(np.int64)
+    converted = pd.DatetimeIndex(converted_days.astype("datetime64[D]"))
+    if not seem_swapped(converted, days_of_texts):
         return
 
     column = with_texts[0]
     rows = column.unambiguous_rows()
     example = column.table.first_cell(column.field, rows)
-    doubtful = dates[dates.day != dates.month][0]
+    doubtful = converted[converted.day != converted.month][0]
     raise column.table.error(
         rows,
         f"{column.field} {example} is text, while other cells are "
@@ -197,15 +221,19 @@ def check_not_swapped(columns: list[Stamps]) -> None:
 
 
 def seem_swapped(dates: pd.DatetimeIndex, sure_days: NDArray[Any]) -> bool:
-    """Whether `dates` may have day and month swapped, beside `sure_days` (since 1970) that don't.
+    """Whether `dates` seem to have had their day and month swapped.
 
-    They may if none is after the 12th of a month, unless all the days lie clearly closer together
-    as they are than with the swap undone.
+    `sure_days` are other dates from the same file, in days since 1970, that are known to be right.
+    A study's days lie close together: beside 14 February, the dates 2 March and 2 April are more
+    likely 3 and 4 February. So the dates count as swapped unless they span clearly fewer days as
+    they stand. A day after the 12th rules a swap out, as it cannot have been a month.
     """
     if (dates.day > 12).any() or (dates.day == dates.month).all():
         return False
     undone = pd.DatetimeIndex([date.replace(month=date.day, day=date.month) for date in dates])
-    return days_spanned(dates, sure_days) >= CLEARLY_CLOSER * days_spanned(undone, sure_days)
+    span_as_they_stand = days_spanned(dates, sure_days)
+    span_if_undone = days_spanned(undone, sure_days)
+    return span_as_they_stand >= CLEARLY_CLOSER * span_if_undone
 
 
 def days_spanned(dates: pd.DatetimeIndex, more_days: NDArray[Any]) -> float:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from betis.data.text.headers import USER_A, Field, find_columns
 
-Head = list[list[str]]  # the cells of a file's first rows
+TopRows = list[list[str]]  # the cells of a file's first rows
 
 HEADER_WITHIN = 30  # lines
 NUMBER_OR_DATE = re.compile(r"\s*[-+]?\d[-+\d.,:/eT Z]*")
@@ -65,24 +65,26 @@ class Start(NamedTuple):
     row: int
 
 
-def likeliest_starts(first_rows: Mapping[str, Head], wanted: Wanted) -> dict[str, Start]:
+def likeliest_starts(first_rows: Mapping[str, TopRows], wanted: Wanted) -> dict[str, Start]:
     """Where the `wanted` table most likely starts, in each sheet or with each delimiter.
 
-    `first_rows` holds the top of the file by sheet or delimiter. The result has the same keys, but
-    for those under which no row could be the start.
+    `first_rows` holds the top rows of each sheet of a workbook, or those of a text file as split by
+    each delimiter. The result has the best row under each of those keys. A key under which no row
+    could be the start is left out.
     """
     likeliest = {}
     for name, rows in first_rows.items():
         starts = first_records(rows, wanted) if wanted.fixed_order else headers_in(rows, wanted)
         if starts:
-            likeliest[name] = max(starts)
+            likeliest[name] = max(starts)  # a likelier Start compares higher
     return likeliest
 
 
-def first_records(rows: Head, wanted: Wanted) -> list[Start]:
+def first_records(rows: TopRows, wanted: Wanted) -> list[Start]:
     """The `rows` that could be the first record of a table without a header.
 
-    Those have a cell for each field, and begin with a number. An earlier row has more merit.
+    Those have a cell for each `wanted` field, and begin with a number, which is the record's time.
+    The caller takes the one of the highest `merit`, so `-row` makes the earliest win.
     """
     return [
         Start(complete=True, merit=(-row,), row=row)
@@ -91,11 +93,14 @@ def first_records(rows: Head, wanted: Wanted) -> list[Start]:
     ]
 
 
-def headers_in(rows: Head, wanted: Wanted) -> list[Start]:
+def headers_in(rows: TopRows, wanted: Wanted) -> list[Start]:
     """Rate each of a file's first `rows` that is not empty as the header of the `wanted` table.
 
-    The earliest row with all the required fields is best. Without one the file will be refused, and
-    the message cites the row that looks most like a header.
+    The caller takes the highest rating, comparing `complete` first and then the tuple `merit`, in
+    which `-row` favours earlier rows. So the earliest row with all the required fields wins.
+
+    If no row has them all, the file will be refused. The row that looks most like a header then
+    wins, so that the message can cite it.
     """
     rows_of_width = Counter(len(cells) for cells in rows if cells)
     starts = []
@@ -114,13 +119,26 @@ def headers_in(rows: Head, wanted: Wanted) -> list[Start]:
 def likeness_to_header(
     cells: list[str], known_headings: int, rows_of_width: Counter[int]
 ) -> tuple[int, ...]:
-    """Signs that a row of `cells` is a header, the weightiest first. A higher tuple is likelier.
+    """Score how much a row of `cells` looks like a header. A higher tuple is likelier.
 
-    `known_headings` counts the fields that the row names. `rows_of_width` counts the file's first
-    rows by their number of cells.
+    The tuples of two rows are compared item by item, so a later sign only breaks a tie.
+    `known_headings` counts the cells' headings that betis knows, one per field. `rows_of_width`
+    counts the file's first rows by their number of cells: {3: 28, 1: 2} is 28 rows of three cells
+    and 2 of one.
     """
     filled = sum(bool(cell.strip()) for cell in cells)
     usual_width = median_low(rows_of_width.elements())
-    unlike_a_title = (filled > 1, usual_width > 1, filled > len(cells) / 2)
+    several_filled = filled > 1  # a title fills only one cell
+    file_has_columns = usual_width > 1  # with the wrong delimiter, most rows stay one cell
+    mostly_filled = filled > len(cells) / 2
     unlike_data = not any(NUMBER_OR_DATE.fullmatch(cell) for cell in cells)
-    return (*unlike_a_title, unlike_data, known_headings, rows_of_width[len(cells)], filled)
+    rows_as_wide = rows_of_width[len(cells)]
+    return (
+        several_filled,
+        file_has_columns,
+        mostly_filled,
+        unlike_data,
+        known_headings,
+        rows_as_wide,
+        filled,
+    )

@@ -47,7 +47,11 @@ class Column(NamedTuple):
         return np.array([bool(is_wanted(text)) for text in self.texts], dtype=bool)[self.codes]
 
     def select(self, rows: Bools) -> "Column":
-        """A column of the `rows` that are True, without the texts that only other rows held."""
+        """A column of the `rows` that are True, without the texts that only other rows held.
+
+        Row i holds `texts[codes[i]]`, so the codes are renumbered. If only the texts a and c are
+        left of [a, b, c], the code of c goes from 2 to 1.
+        """
         codes = self.codes[rows]
         is_used = np.zeros(len(self.texts), dtype=bool)
         is_used[codes] = True
@@ -159,10 +163,13 @@ class Table:
     ) -> NDArray[Any]:
         """Apply `parse` once to each entry of `columns[field].texts`, and return the values.
 
-        If `parse` raises `ValueError("is not a number")`, the journal gets a problem such as
-        "duration 'ten' is not a number". That text gets the value of a readable one, so that
-        reading can go on and find further problems. For the same reason, a field that the file
-        lacks gives zeros.
+        A column stores a repeated text only once, so the result has a value per stored text, not
+        per row.
+
+        If `parse` raises `ValueError("is not a number")`, the journal gets a reason to refuse the
+        file, such as "duration 'ten' is not a number". That text gets the value of the first
+        readable one, so that reading can go on and find further problems. For the same reason, a
+        field that the file lacks gives zeros.
         """
         texts = self.columns[field].texts
         values = np.zeros(len(texts), dtype)
@@ -194,7 +201,11 @@ class Table:
             )
 
     def _report_texts(self, field: str, indices: list[int], cause: str) -> None:
-        """Add one problem for all the rows that hold the field's texts at these `indices`."""
+        """Add one reason to refuse the file, for all the rows that hold certain unreadable texts.
+
+        `indices` point into the column's stored `texts`, as each row's code does. With the `cause`
+        "is not a number", the message is like "duration 'ten' is not a number".
+        """
         column = self.columns[field]
         rows = np.isin(column.codes, indices)
         distinct = pd.unique(column.texts[indices])

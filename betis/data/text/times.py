@@ -16,8 +16,10 @@ from betis.support.days import serial_date_hint
 
 EARLIEST_UNIX_TIME = 1e9  # seconds: the year 2001
 LATEST_UNIX_TIME = 4e9  # 2096
-LONGEST_COUNT = 1e8  # seconds from day 0, about three years; anything larger is taken for Unix time
-MIXED_ZONES = "some times have an offset from UTC and some have none; --timezone says where"
+UNIX_TIME_FROM = 1e8  # seconds, about three years; smaller times count from a study's day 0
+MIXED_ZONES = (
+    "some times have an offset from UTC and some have none; --timezone says where those were taken"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +48,9 @@ def read_times(table: Table) -> Times:
 def time_columns(table: Table, *fields: str) -> list[Stamps]:
     """Parse the columns of days or times that the table has among these `fields`.
 
-    A column of days and one of clock times, such as 2021-03-04 and 15:30, come back as one.
+    The `fields` are a day and a time, in that order, and the result has up to two columns. If the
+    second holds only clock times, it is merged into the first: 2021-03-04 and 15:30 become one
+    column with 2021-03-04 15:30.
     """
     if len(table) == 0:
         return []
@@ -60,8 +64,9 @@ def time_columns(table: Table, *fields: str) -> list[Stamps]:
 def times_of(table: Table, columns: list[Stamps], order: str | None) -> Times:
     """When each row happened, given the table's parsed `columns` of days or times.
 
-    The first column gives the day, and a second one only the instant. Without any, all rows are on
-    day 0. `order` says whether dates have the day first ("dmy") or the month ("mdy").
+    The first column gives the day. A second one gives the time in seconds, which tells the rows of
+    one day apart but never changes their day. Without any column, all rows are on day 0. `order`
+    says whether dates have the day first ("dmy") or the month ("mdy").
     """
     if not columns:
         return Times(np.zeros(len(table), dtype=np.int64), dated=False)
@@ -75,13 +80,15 @@ def times_of(table: Table, columns: list[Stamps], order: str | None) -> Times:
 def times_of_column(column: Stamps, order: str | None, unit_from: Stamps) -> Times:
     """Turn one parsed column of dates or numbers into times. Clock times alone are refused.
 
-    Dates are read in the `order` "dmy" or "mdy". Numbers have the unit of the column `unit_from`,
-    which is the column itself or, for a column of ends, that of the starts.
+    Dates are read in the `order` "dmy" or "mdy". Numbers have the unit (seconds, days, ...) of the
+    column `unit_from`. That is usually `column` itself, but a column that says when contacts end
+    takes its unit from the one that says when they start.
     """
     if column.kind == Kind.DATE:
         return times_on_days(column, column.dates(order), dated=True)
     if column.kind == Kind.NUMBER:
-        return times_from_numbers(column, seconds_per_unit(unit_from), unit_from.field == "time")
+        unit = seconds_per_unit(unit_from)
+        return times_from_numbers(column, unit, allow_fractions=unit_from.field == "time")
     table = column.table
     cause = f"{column.field} {table.cell(column.field, 0)} has no date"
     raise table.journal.error(cause, table.place(0))
@@ -90,8 +97,9 @@ def times_of_column(column: Stamps, order: str | None, unit_from: Stamps) -> Tim
 def seconds_per_unit(column: Stamps) -> float:
     """The unit of a column of numbers, in seconds: 60 if it counts minutes.
 
-    The user's option and the heading can state it. Otherwise a time must be Unix time, and any
-    other field counts days.
+    The option `time_unit` comes first, and then a heading such as "time_min". But a column of days
+    whose heading states its unit, as "day" does, ignores the option. With neither, the field time
+    must hold Unix time, and any other field counts days.
     """
     table = column.table
     heading = table.simple_heading(column.field)
@@ -103,13 +111,18 @@ def seconds_per_unit(column: Stamps) -> float:
         return unit_in_heading
     if column.field == "time":
         return unit_of_unix_time(column)
-    if re.search("step|slot|tick|hour|minute|second|week", heading):
+    suggests_other_unit = re.search("step|slot|tick|hour|minute|second|week", heading)
+    if suggests_other_unit:
         table.note(f"warning: counted each {quoted(table.headings[column.field])} as a whole day")
     return DAY
 
 
 def unit_of_unix_time(column: Stamps) -> float:
-    """1 if a column holds Unix time in seconds, and 0.001 if in milliseconds; else a refusal."""
+    """The unit of a column of Unix times: 1 for seconds, or 0.001 for milliseconds.
+
+    Unix time counts from 1970. The unit is the one that puts the median between the years 2001 and
+    2096. If neither does, the file is refused.
+    """
     table = column.table
     typical = float(np.median(column.number))
     for unit in SECONDS_IN["s"], SECONDS_IN["ms"]:
@@ -119,18 +132,20 @@ def unit_of_unix_time(column: Stamps) -> float:
         f"time {table.cell('time', 0)} could be days or seconds; give --time-unit s, min, h or "
         "days if it is one of those"
     )
-    raise table.journal.error(cause + serial_date_hint(typical), table.place(0))
+    excel_advice = serial_date_hint(typical)  # empty unless it looks like Excel's number for a date
+    raise table.journal.error(cause + excel_advice, table.place(0))
 
 
 def times_from_numbers(column: Stamps, unit: float, allow_fractions: bool) -> Times:
     """The times in a column of numbers, in which a 1 stands for `unit` seconds.
 
-    With a unit below a day, large numbers are Unix time, and small ones count from the start of
-    day 0. Days must be whole, unless `allow_fractions` lets 1.5 mean noon on day 1.
+    With a unit shorter than a day, numbers that come to over three years are Unix time (since
+    1970), and smaller ones count from the start of day 0. With days as the unit, 1.5 means noon on
+    day 1 if `allow_fractions`, and is otherwise a reason to refuse the file.
     """
     table = column.table
     seconds = column.number * unit
-    if unit < DAY and np.median(seconds) >= LONGEST_COUNT:
+    if unit < DAY and np.median(seconds) >= UNIX_TIME_FROM:
         table.note(f"read the times as Unix time, in {table.options.timezone or 'UTC'}")
         local = on_local_clock(seconds, table.options.timezone)
         return times_from_seconds(table, seconds, local, dated=True)
@@ -138,9 +153,10 @@ def times_from_numbers(column: Stamps, unit: float, allow_fractions: bool) -> Ti
     if unit < DAY or (allow_fractions and is_fraction.any()):
         table.note("counted days from time 0, taken as the midnight that starts day 0")
         return times_from_seconds(table, seconds, seconds, dated=False)
-    example = column.number[is_fraction.argmax()]
-    cause = f"{column.field} {example:g} is not whole{serial_date_hint(example)}"
-    table.problem(is_fraction, cause)
+    if is_fraction.any():
+        example = column.number[is_fraction.argmax()]
+        cause = f"{column.field} {example:g} is not whole{serial_date_hint(example)}"
+        table.problem(is_fraction, cause)
     return times_from_whole_days(column)
 
 
@@ -149,10 +165,11 @@ def times_from_whole_days(column: Stamps) -> Times:
     table = column.table
     numbers = column.number
     typical = float(np.median(numbers))
-    are_dates = 1900_00_00 < typical < 2100_00_00
+    are_dates = 1900_00_00 < typical < 2100_00_00  # year, month and day
     if not are_dates:
-        if serial_date_hint(typical):
-            table.note(f"took {column.field} to count days{serial_date_hint(typical)}")
+        excel_advice = serial_date_hint(typical)  # for numbers like 44269, Excel's 2021-03-14
+        if excel_advice:
+            table.note(f"took {column.field} to count days{excel_advice}")
         return times_on_days(column, numbers, dated=False)
 
     dates = pd.to_datetime(numbers.astype(int).astype(str), format="%Y%m%d", errors="coerce")
@@ -165,8 +182,13 @@ def times_from_whole_days(column: Stamps) -> Times:
 def times_on_days(column: Stamps, days: Floats, dated: bool) -> Times:
     """Combine each row's day with the clock time and offset from UTC that the `column` gives.
 
-    `days` count from 1970 if `dated`. If the user gave a time zone, times with an offset are
-    converted to it, and times without one are taken to be in it.
+    `days` count from 1970 if `dated`, and are the file's own day numbers otherwise. For
+    15:30+02:00, `column.clock` holds 15:30 and `column.offset` 2 hours, both in seconds. The
+    `local` time is then 15:30, and the instant, in UTC, is 13:30. A time without an offset has NaN
+    there.
+
+    If the user gave a time zone, times with an offset are converted to it, and times without one
+    are taken to be in it.
     """
     table = column.table
     if not column.clock.any():  # dates that a program wrote with 00:00 are still dates
@@ -184,7 +206,7 @@ def times_on_days(column: Stamps, days: Floats, dated: bool) -> Times:
     elif has_offset.all():
         table.note("took each day from the time as written; --timezone converts them")
     else:
-        table.note(f"warning: {MIXED_ZONES} those were taken, and UTC was assumed")
+        table.note(f"warning: {MIXED_ZONES}, and UTC was assumed")
     return times_from_seconds(table, instants, local, dated)
 
 
@@ -192,7 +214,7 @@ def check_zones_agree(column: Stamps) -> None:
     """Add a problem if only some times have an offset, and no option gives the others' zone."""
     lacks_offset = np.isnan(column.offset)
     if column.clock.any() and not lacks_offset.all() and not column.table.options.timezone:
-        column.table.problem(lacks_offset, f"{MIXED_ZONES} those were taken")
+        column.table.problem(lacks_offset, MIXED_ZONES)
 
 
 def times_from_seconds(table: Table, instants: Floats, local: Floats, dated: bool) -> Times:
@@ -220,10 +242,14 @@ def on_local_clock(unix_time: Floats, timezone: str | None) -> Floats:
 def as_unix_time(local: Floats, timezone: str) -> Floats:
     """Convert times on a zone's wall clock, in seconds since 1970, to Unix times.
 
-    When the clocks go back, an hour comes twice. It is taken to be the first, in summer time.
+    01:00 on a winter's day in Amsterdam becomes 00:00 UTC. When the clocks go back, an hour comes
+    twice, and the first is taken, in summer time. A time that is skipped when the clocks go forward
+    becomes the first time after the jump.
     """
     is_summer = np.ones(len(local), dtype=bool)
-    zoned = as_datetimes(local).tz_localize(timezone, is_summer, nonexistent="shift_forward")
+    zoned = as_datetimes(local).tz_localize(
+        timezone, ambiguous=is_summer, nonexistent="shift_forward"
+    )
     milliseconds: Floats = zoned.tz_convert(None).to_numpy("datetime64[ms]").astype(float)
     return milliseconds / 1000
 
@@ -231,8 +257,11 @@ def as_unix_time(local: Floats, timezone: str) -> Floats:
 def with_instants(times: Times, column: Stamps, order: str | None) -> Times:
     """Keep the days of `times`, and add each row's instant in seconds from a second `column`.
 
-    That column holds numbers, or dates in the `order` "dmy" or "mdy". If all its times are
-    midnight, it gives no time of day, and the result has days only.
+    This is for a file with both a day and a time. The time `column` holds numbers, or dates in the
+    `order` "dmy" or "mdy". It gives `local`, the time as written, and `instants`, the same less any
+    offset from UTC such as +02:00.
+
+    If all instants are at midnight, the column only repeats the day, and the result has days only.
     """
     if column.kind == Kind.NUMBER:
         local = column.number * seconds_per_unit(column)
@@ -250,11 +279,13 @@ def with_instants(times: Times, column: Stamps, order: str | None) -> Times:
 def check_days_do_not_restart(table: Table, days: Ints, instants: Floats) -> None:
     """Add a problem if the day goes back, as from 31 to 1, while the time goes on.
 
-    `days` holds each row's day number, and `instants` its time in seconds. Times that start again
-    on each day, such as seconds since midnight, show nothing, and pass.
+    `days` holds each row's day number, and `instants` its time in seconds. The sign is a day, say
+    31, that has a much earlier time than a day with a lower number, say 1. Times that start again
+    on each day, such as seconds since midnight, cannot show this, so they pass.
     """
     by_day = pd.Series(instants).groupby(days).agg(["min", "max"])
     time_goes_on = np.ptp(by_day["min"]) > DAY
+    # For day 31, this is the latest time on any of the days up to 30.
     latest_on_lower_days = by_day["max"].cummax().shift()
     leeway = 1.5 * DAY  # for a row that is logged on the next day
     too_early = by_day.index[by_day["min"] < latest_on_lower_days - leeway]

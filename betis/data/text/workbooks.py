@@ -42,6 +42,7 @@ def read_sheets(path: Path) -> dict[str, Sheet]:
     try:
         # The warnings are about styles, which are of no account.
         with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
+            # openpyxl gives either the cells' values or their formulas, so it is opened twice.
             values = load_workbook(file, read_only=True, data_only=True, keep_links=False)
             formulas = load_workbook(file, read_only=True, keep_links=False)
             return {
@@ -56,7 +57,9 @@ def read_sheets(path: Path) -> dict[str, Sheet]:
 def read_sheet(values: Any, formulas: Any) -> Sheet:
     """Read one sheet as text. A formula without a stored value appears as itself, like "=A1".
 
-    `values` and `formulas` are the same openpyxl sheet, opened once for each.
+    A workbook stores each formula with its last result, but one written by a program may lack the
+    results. `values` is the openpyxl sheet opened to show results, and `formulas` is the same sheet
+    opened to show formulas. Beside the rows, the `Sheet` lists the formulas without a result.
     """
     from openpyxl.cell.read_only import EMPTY_CELL  # type: ignore[import-untyped]
 
@@ -66,7 +69,8 @@ def read_sheet(values: Any, formulas: Any) -> Sheet:
     for row, cells in enumerate(values.rows):
         rows.append([text_of(cell) for cell in cells])
         for column, cell in enumerate(cells):
-            # A formula whose value is an empty text has the type "str".
+            # Two kinds of cell are rightly without a value: EMPTY_CELL, which the file does not
+            # store at all, and a formula whose result is "", which has the type "str".
             if cell.value is None and cell is not EMPTY_CELL and cell.data_type != "str":
                 valueless.append((row, column))
 
@@ -87,18 +91,22 @@ def formulas_at(positions: list[tuple[int, int]], sheet: Any) -> dict[tuple[int,
     """The formula at each of the `positions`, (row, column), where an openpyxl `sheet` has one."""
     if not positions:
         return {}  # which spares reading the sheet again
-    sheet.reset_dimensions()
+    sheet.reset_dimensions()  # some programs state a wrong size
     rows = list(sheet.values)
     formulas = {}
     for row, column in positions:
         formula = rows[row][column]
         if formula is not None:
+            # An array formula is an object with a `text`. Any other is a string already.
             formulas[row, column] = str(getattr(formula, "text", formula)).strip()
     return formulas
 
 
 def in_equal_rows(rows: list[list[str]]) -> list[list[str]]:
-    """The rows, cut or padded so that they all end with the last column that holds anything."""
+    """The rows, cut or padded so that they all end with the last column that holds anything.
+
+    [["a"], ["b", "c", ""]] gives [["a", ""], ["b", "c"]].
+    """
     width = 0
     for cells in rows:
         while any(cells[width:]):
