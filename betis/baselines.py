@@ -25,7 +25,8 @@ def rogan_gladen(seen: Observations, model: Model, population: float) -> dict[St
 
     Args:
         seen: The observations, of which only the reports are used.
-        model: Gives p_fa, p_tp and alpha.
+        model: Gives p_tp and p_fa, the chances that a case in I and a user with the other illness
+            report COVID-19, and alpha, the share of cases without symptoms.
         population: The number of people, users or not.
 
     Returns:
@@ -62,9 +63,12 @@ class OwnReports(Filter):
     patience = 30.0
 
     def _start(self) -> None:
-        """Start the two running totals whose ratio is the rate of infection.
+        """Start the two running totals from which the rate of infection is learnt.
 
-        The first rate is delta, the rate of removal, at which an outbreak neither grows nor fades.
+        The rate is `_infections` / `_exposure`. A day's exposure is the number of susceptible
+        users, times their chance that someone they meet is infectious. `patience` is an imaginary
+        exposure to begin with, so that the first days cannot swing the rate. The first rate is
+        delta, the rate of removal, at which an outbreak neither grows nor fades.
         """
         self._exposure = self.patience
         self._infections = self.model.delta * self.patience
@@ -87,9 +91,10 @@ class OwnReports(Filter):
     def _predict(self, contacts: Ints) -> None:
         """Move each user's Pr[state] on to tomorrow, with one chance of infection for all.
 
-        `contacts` are not used. The hazard is the users' mean risk, times a rate. That rate is the
-        ratio of two running totals in which older days count less: infections over exposure. A
-        day's exposure is the number of susceptible users, times the mean risk.
+        `contacts` are not used. The chance of escape is exp(-rate * the users' mean risk). The rate
+        is the ratio of two running totals, infections over exposure, of which the share `memory` is
+        kept from day to day. A day's exposure is the number of susceptible users, times the mean
+        risk.
         """
         mean_risk = self.risk.mean()
         rate = max(self._infections / self._exposure, _MIN_RATE)
@@ -97,7 +102,8 @@ class OwnReports(Filter):
         exposure_today = mean_risk * self._belief[SUSCEPTIBLE].sum()
         earlier_exposure = self.memory * self._exposure
         self._exposure = earlier_exposure + exposure_today + 1e-9  # it is divided by, so never 0
-        # Keep the rate as it is for now. Only tomorrow's evidence moves it, in `_update`.
+        # Count the infections that this rate predicts, which leaves the ratio as it is. Tomorrow,
+        # `_update` adds how many more or fewer the reports show, and that moves the rate.
         self._infections = rate * self._exposure
 
         escape = np.exp(-rate * mean_risk) * (1 - self.p_outside)
@@ -122,10 +128,10 @@ def contact_count(
         seen: The observations.
         days: How far back contacts count.
         peak: The age in days at which a contact counts most.
-        doubt: What a case counts for, in place of 1, with only one more report of COVID-19 than
-            of the other illness.
-        before: What a contact counts for, in place of 1, if the other became a case only later.
-        immune: The factor on the count of a user who has been a full case, and so may be immune.
+        doubt: The factor for a doubtful case, whose reports of COVID-19 outnumber those of the
+            other illness by only one.
+        before: The factor for a contact with someone who became a case only after it.
+        immune: The factor for a user who has been a case beyond doubt, and so may be immune.
 
     Returns:
         The count for each day and user, (days, users), to be used as a priority.
@@ -137,16 +143,17 @@ def contact_count(
     check_probability("before", before)
     check_probability("immune", immune)
 
-    cases = _case_scores(seen.reports, doubt)
+    cases = _case_scores(seen.reports, doubt)  # (days, users): 0, `doubt` or 1
     count = np.zeros(cases.shape)
     for day_met in range(seen.days - 1):
         last_day = min(day_met + days, seen.days - 1)
         user, other, weight = _contacts_with_cases(seen, day_met, cases[day_met : last_day + 1])
+        # How much the person met counts as a case. It can rise as their later reports come in.
         other_as_case = cases[day_met, other]
         for day in range(day_met + 1, last_day + 1):
             other_as_case = np.maximum(other_as_case, before * cases[day, other])
             age = day - day_met
-            weight_of_age = age / peak * np.exp(-age / peak)
+            weight_of_age = age / peak * np.exp(-age / peak)  # rises until `peak`, then fades
             np.add.at(count[day], user, weight * other_as_case * weight_of_age)
     has_been_a_case = np.logical_or.accumulate(cases == 1)
     return np.where(has_been_a_case, immune * count, count)
@@ -171,8 +178,9 @@ def _case_scores(reports: Ints, doubt: float) -> Floats:
 def _contacts_with_cases(seen: Observations, day: int, cases: Floats) -> tuple[Ints, Ints, Floats]:
     """The contacts in `seen` on that `day` in which a user met a case.
 
-    A case is anyone whose score in `cases`, (days, users), is above 0 on any of its days. Returns
-    three arrays with an entry for each such contact: the user, the case, and the contact's weight.
+    `cases`, (days, users), scores from 0 to 1 how much each user counts as a case of COVID-19 on
+    some run of days. Anyone with a score above 0 on any of them is a case here. Returns three
+    arrays with an entry for each such contact: the user, the case, and the contact's weight.
     """
     first, second = seen.contacts[day].T
     weights = np.ones(len(first)) if seen.weights is None else seen.weights[day]

@@ -34,12 +34,13 @@ def choose(
         raise InputError(f"priority must be one number per user, not of shape {priority.shape}")
     allowed = priority > -np.inf
     if eligible is not None:
-        shape = () if np.isscalar(eligible) else priority.shape
+        shape = () if np.isscalar(eligible) else priority.shape  # one True or False is for all
         allowed &= as_mask("eligible", eligible, shape)
     candidates = np.flatnonzero(allowed)
     if budget == 0 or len(candidates) == 0:
         return candidates[:0]
 
+    # To save time, rank only those whose priority is high enough to be chosen.
     candidates = candidates[within_reach(priority[candidates], budget)]
     rank = ranks(priority[candidates])
     lots = generator(seed, Stream.TIES, day).random(len(priority))
@@ -48,9 +49,10 @@ def choose(
 
 
 def within_reach(values: Floats, count: int) -> Bools:
-    """True for the `count` highest `values`, and for any that ties with one but for rounding.
+    """True for the `count` highest `values`, and for any that is lower only by a rounding error.
 
-    Only these can be among the top `count`, so the caller need not rank the rest.
+    For example, [0.9, 0.5, 0.1, 0.5] with a count of 2 gives [True, True, False, True]. Only these
+    can be among the top `count`, so the caller need not rank the rest.
     """
     if count >= len(values):
         return np.ones(len(values), dtype=bool)
@@ -66,7 +68,7 @@ def ranks(values: Floats) -> Ints:
     Values are first rounded to about eleven significant digits, because risks that should be equal
     can differ in their last bits, and differently from one processor to the next.
     """
-    mantissa, exponent = np.frexp(values)
+    mantissa, exponent = np.frexp(values)  # a value is mantissa * 2^exponent
     rounded = np.ldexp(mantissa.round(11), exponent)
     _, rank = np.unique(-rounded, return_inverse=True)
     return rank

@@ -121,12 +121,13 @@ class Model:
 
         Args:
             other_illness: In the paper nobody starts with the other illness. If this is true, the
-                susceptible have it at its stationary share theta / (theta + delta), as real
-                people do.
+                susceptible have it at its long-run share, as real people do. That is
+                theta / (theta + cold_ends), from the daily chances that it starts and ends.
 
         Returns:
             The probability of each state, (6,).
         """
+        # The share p_initial starts in I, and alpha times as many in I_A.
         susceptible = 1 - self.p_initial * (1 + self.alpha)
         share_ill = 0.0
         if other_illness and self.theta > 0:
@@ -141,8 +142,11 @@ class Model:
     def transitions(self) -> Floats:
         """Pr[tomorrow's state | today's] for someone whom nobody infects today.
 
-        These are the transitions of the paper's Section 2.1, without infection. That depends on
-        the contacts, equation (2), and is applied first. It takes S or S_FA to E.
+        These are the transitions of the paper's Section 2.1, without infection. Infection takes S
+        or S_FA to E. It depends on the contacts, by equation (2), so it is applied separately.
+
+        Each day, theta is the chance of catching a cold (S_FA), gamma that of turning infectious,
+        and delta that of removal. The share alpha of the infectious have no symptoms (I_A).
 
         Returns:
             A (6, 6) table, with today's state in the rows.
@@ -167,6 +171,9 @@ class Model:
 
     def report_likelihood(self) -> Floats:
         """How likely each report is in each state, Pr[report | state]. The paper's Section 2.2.
+
+        Only two states have symptoms. Someone in I reports them as COVID-19 with probability p_tp,
+        a true positive. Someone in S_FA, who has another illness, does so with p_fa, a false alarm.
 
         Returns:
             A table of 6 states by 4 reports. A missing report says nothing, so its column is all

@@ -71,6 +71,7 @@ def plan_pools(ranked: Ints, risk: Floats, budget: int, max_pool: int = 32) -> l
     pools = []
     tests_left = float(budget)
     while len(waiting) and tests_left >= 1:
+        # The tests expected if the next pool takes the first 1, 2, ... of those waiting.
         tests = _expected_tests(risk[waiting[:max_pool]])
         tests = tests[tests <= tests_left]  # larger pools take more, so this cuts off the end
         tests_per_member = tests / np.arange(1, len(tests) + 1)
@@ -119,6 +120,7 @@ def run_pools(
 
     # The first stage. For now, each member has the result of their pool.
     first_members = sizes.cumsum() - sizes
+    # `members` lists the pools end to end, and `reduceat` takes an `any` over each pool's part.
     pool_has_virus = np.logical_or.reduceat(infectious[members], first_members)
     sensitivity = model.sensitivity * (1 - dilution) ** np.log2(sizes)
     pool_is_positive = _draw_results(pool_has_virus, sensitivity, model.specificity, rng)
@@ -190,7 +192,8 @@ def screen(
 ) -> Screening:
     """Each day, pool and test the users who are most likely in I_A. Nobody isolates.
 
-    As in Figure 3, only users without symptoms are tested, unless anyone can have a cold.
+    A pool is several users' samples in one test. If it is positive, each is retested alone. As in
+    the paper's Figure 3, only users without symptoms are tested, unless anyone can have a cold.
 
     Args:
         outbreak: The truth, which decides the results.
@@ -215,7 +218,7 @@ def screen(
     belief = start_filter(seen, model, method)
     positive = np.zeros(states.shape, dtype=bool)
     tests_used = np.zeros(seen.days, dtype=int)
-    covered = np.zeros(seen.days, dtype=int)
+    covered = np.zeros(seen.days, dtype=int)  # how many users got a result
 
     for day in range(seen.days):
         update_with(belief, seen.reports[day], seen.tests_on(day))

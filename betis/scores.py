@@ -204,7 +204,7 @@ def share_found(
         The cases that `found_by_testing` finds, over the users in I_A, each summed over the days.
     """
     priority = posterior.probabilities[:, :, I_A] if isinstance(posterior, Posterior) else posterior
-    found = found_by_testing(priority, seen, outbreak, budget)
+    found = found_by_testing(priority, seen, outbreak, budget)  # by day, after 1, 2, ... tests
     found_with_all_tests = found[:, -1].sum() if budget else 0
     return ratio(found_with_all_tests, asymptomatic_users(seen, outbreak).sum())
 
@@ -212,8 +212,8 @@ def share_found(
 def _testable(seen: Observations, outbreak: Outbreak) -> Bools:
     """Who is worth testing for an asymptomatic infection on each day, shape (days, users).
 
-    Those are the users who report no symptoms. But if anyone can have a cold, an asymptomatic case
-    may report its symptoms, and so all users are.
+    Those are the users who report no symptoms. But if the model lets anyone have a cold, an
+    asymptomatic case may report the cold's symptoms. Then all users are worth testing.
     """
     check_type("seen", seen, Observations)
     true_states(outbreak, seen)  # refuses observations of another outbreak

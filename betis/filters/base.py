@@ -52,13 +52,18 @@ class Filter(PlainFilter, SameReleaseOnly):
         prior: ArrayLike | None = None,
         p_outside: float = 0.0,
     ) -> None:
-        """Start on day 0, before any evidence. The class's docstring describes the arguments."""
+        """Start on day 0, before any evidence.
+
+        `nonuser_contacts` is the probability that a user meets 0, 1, ... non-users on a day.
+        `prior` is Pr[state], (6,) or (users, 6), by default that of `model`. `p_outside` is a daily
+        probability of infection from no known source.
+        """
         check_probability("p_outside", p_outside)
         self.p_outside = p_outside
         self._colds: Colds | None = None
         self._beta = Transmission()
         super().__init__(model, users, nonuser_contacts, prior)
-        self._start()
+        self._start()  # where a subclass sets up what else it keeps
 
     def update(self, reports: ArrayLike | None = None, tests: ArrayLike = ()) -> None:
         """Measurement update: revise each user's Pr[state] with today's reports and tests.
@@ -91,10 +96,10 @@ class Filter(PlainFilter, SameReleaseOnly):
             contacts = pairs.clean(contacts, self.users)
         else:
             contacts, weights = pairs.clean_weighted(contacts, weights, self.users)
-        self._beta.record_day(weights, len(contacts))
+        self._beta.record_day(weights, len(contacts))  # each contact's chance of transmission
         todays_belief = self._belief
         super().predict(contacts)
-        if self._colds:
+        if self._colds:  # tracked only if the model lets people in any state catch a cold
             self._colds.predict(self.model, todays_belief, self._belief)
 
     def _start(self) -> None:
@@ -124,7 +129,8 @@ class Filter(PlainFilter, SameReleaseOnly):
     def _nonuser_beta(self) -> float:
         """The probability that a contact with an infectious non-user passes the infection on.
 
-        Its weight is unknown, so this is the mean over the contacts among users so far.
+        Longer or closer contacts pass it on more often, but the app cannot see those with
+        non-users. So this is the mean probability over the contacts among users so far.
         """
         return self._beta.typical
 

@@ -31,7 +31,7 @@ def measurement_update(belief: Floats, likelihood: Floats) -> tuple[Floats, floa
     evidence = weighted.sum(axis=0)
     impossible = np.flatnonzero(evidence == 0)
     weighted[:, impossible] = belief[:, impossible]
-    evidence[impossible] = 1
+    evidence[impossible] = 1  # so that it changes neither the belief nor the sum of logs
     weighted /= evidence
     return weighted, float(np.log(evidence).sum()), len(impossible)
 
@@ -49,15 +49,17 @@ def escape_probability(
     """
     escape = np.full(len(risk), 1 - epsilon)
     i, j = contacts.T.astype(np.intp)
+    # Like `escape[i] *= ...`, but a user with several contacts gets a factor for each.
     np.multiply.at(escape, i, 1 - beta * risk[j])
     np.multiply.at(escape, j, 1 - beta * risk[i])
     return escape
 
 
 def time_update(belief: Floats, escape: Floats, transitions: Floats) -> Floats:
-    """Tomorrow's belief, equation (13): the sum over c of Pr[tomorrow's state | c] Pr[c].
+    """Each user's Pr[state] tomorrow, shape (6, users). The paper's equation (13).
 
-    Only those who `escape` infection remain susceptible, and the others go to E.
+    Everyone first moves as if nobody were infected. Then only those of the susceptible who `escape`
+    infection remain so, and the others go to E.
 
     Args:
         belief: Today's Pr[state], (6, users).

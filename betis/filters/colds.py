@@ -23,9 +23,9 @@ def share(part: Floats, whole: Floats, otherwise: Floats | float = 0.0) -> Float
 def first_colds(prior: Floats) -> Floats:
     """Each user's Pr[has a cold | state] on the first day, from their Pr[state] in `prior`.
 
-    Both have shape (6, users). S means no cold and S_FA a cold. In the four other states, a cold is
-    as likely as if the user were susceptible. For a user who cannot be susceptible, it is as likely
-    as among all the susceptible users.
+    Both have shape (6, users). S means no cold and S_FA a cold. In the four other states, the
+    probability is the user's Pr[S_FA] / Pr[S or S_FA]. If that is 0 / 0, the same ratio over all
+    users together takes its place.
     """
     susceptible = prior[SUSCEPTIBLE].sum(axis=0)
     among_all_users = prior[S_FA].sum() / max(susceptible.sum(), 1e-300)
@@ -75,12 +75,14 @@ class Colds:
             today: The filter's Pr[state] before its time update, (6, users).
             tomorrow: The same after it.
         """
-        # `arrive` is Pr[tomorrow's state], with rows for E, I, I_A and R only, so row 0 is E.
-        # It starts with those who were infected before today.
+        # Only the states EVER_INFECTED need work: S never has a cold, and S_FA always has one.
+        # `arrive` is Pr[tomorrow's state] for those four, E, I, I_A and R, so its row 0 is E.
+        # It starts with the people who were infected before today.
         moves = model.transitions()[EVER_INFECTED, EVER_INFECTED].T
         arrive = moves @ today[EVER_INFECTED]
         arrive_with_cold = moves @ (today * self.p_cold)[EVER_INFECTED]
 
+        # The rest of tomorrow's E were infected today, and have a cold if they came from S_FA.
         newly_exposed = np.maximum(tomorrow[E] - arrive[0], 0)
         p_cold_if_susceptible = share(today[S_FA], today[SUSCEPTIBLE].sum(axis=0))
         arrive[0] += newly_exposed
@@ -88,5 +90,5 @@ class Colds:
 
         had_cold = share(arrive_with_cold, arrive)
         keeps_cold = had_cold * (1 - model.cold_ends)
-        catches_cold = (1 - had_cold) * model.theta
+        catches_cold = (1 - had_cold) * model.theta  # the daily chance of catching one
         self.p_cold[EVER_INFECTED] = keeps_cold + catches_cold

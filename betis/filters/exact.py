@@ -78,9 +78,11 @@ class ExactFilter(Filter):
             by_state[JUST_INFECTED] = (by_state[SUSCEPTIBLE] * (1 - escape)).sum(axis=0)
             by_state[SUSCEPTIBLE] *= escape
 
-        just_infected_to_exposed = np.eye(6)[E]
+        just_infected_to_exposed = np.eye(6)[E]  # a seventh row of transitions, with a 1 at E
         transitions = np.vstack([self._transitions, just_infected_to_exposed])
-        for _ in range(self.users):  # each product takes the first axis and puts it last
+        # Each product moves one user on by a day: it takes the first axis, of 7 states, and puts it
+        # last, with 6. After a product for each user, the axes are back in their order.
+        for _ in range(self.users):
             joint = np.tensordot(joint, transitions, axes=(0, 0))
         self._joint = joint
         self._belief = self._marginals()
@@ -91,6 +93,7 @@ class ExactFilter(Filter):
         This is the paper's equation (2). `contacts` are today's pairs, (m, 2), and `epsilon` is the
         probability of infection by a non-user. The result has an axis for each user. Its length is
         7 (the six states and JUST_INFECTED) for those whom `user` met, and 1 for the rest.
+        For example, if user 0 of three users met only user 2, the shape is (1, 1, 7).
         """
         betas = np.broadcast_to(self._contact_beta, len(contacts))
         infectious = is_infectious(np.arange(7))

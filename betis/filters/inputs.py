@@ -56,5 +56,6 @@ def likelihood_of_tests(model: Model, users: int, tests: Ints) -> Floats:
     """
     tested, results = tests.T
     likelihood = np.ones((6, users))
+    # Like `likelihood.T[tested] *= ...`, but a user who is listed twice gets both factors.
     np.multiply.at(likelihood.T, tested, result_likelihood(model).T[results])
     return likelihood

@@ -39,7 +39,7 @@ class PlainFilter(ABC):
         self.users = users
         self.nonuser_contacts = as_distribution("nonuser_contacts", nonuser_contacts)
         self.day = 0
-        self.left_out = 0
+        self.left_out = 0  # counts the reports and tests that were impossible under the model
         self.log_likelihood = 0.0
 
     @property
@@ -80,7 +80,7 @@ class PlainFilter(ABC):
         """The probability that a non-user whom one meets is infectious: p_inf of Appendix A.2.
 
         Args:
-            contacts: Today's contacts among users, (m, 2). The paper makes no use of them here.
+            contacts: Today's contacts among users, (m, 2). Only an overriding method needs them.
 
         Returns:
             The mean risk of the users.
@@ -108,12 +108,15 @@ class PlainFilter(ABC):
         return self._reporting.take(reports, axis=1)
 
     def _escape_nonusers(self, contacts: Ints) -> float:
-        """The probability that no non-user infects a user today. `contacts` are the users', (m, 2).
+        """The probability that no non-user infects a user today.
 
-        A user meets m non-users with probability f(m), and each is infectious with probability
-        p_inf, the `nonuser_risk`. So the paper's equation (9) has the closed form::
+        A user meets m non-users with probability f(m), from `nonuser_contacts`. Each is infectious
+        with probability p_inf, and then passes the infection on with probability beta. So the
+        paper's equation (9) has the closed form::
 
             sum over m of f(m) (1 - beta p_inf)^m
+
+        `contacts`, today's pairs of users, are only handed to `nonuser_risk`, which gives p_inf.
         """
         escape_one = 1 - self._nonuser_beta * self.nonuser_risk(contacts)
         p_meeting = self.nonuser_contacts.tolist()

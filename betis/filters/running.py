@@ -54,8 +54,9 @@ def start_filter(
 def update_with(belief: Filter, reports: Ints | None, tests: Ints) -> None:
     """Give the filter `belief` today's evidence, which changes it in place.
 
-    `reports` has shape (users,), or is None, and `tests` has rows of (user, result). A subclass may
-    have an `update` that takes reports only. Its tests then go to the `update` of `Filter`.
+    `reports` has shape (users,), or is None, and `tests` has rows of (user, result). Someone's own
+    subclass may define `update(self, reports)`, without tests. It then gets the reports, and the
+    base class `Filter` applies the tests.
     """
     if takes_two_arguments(type(belief), "update"):
         belief.update(reports, tests)

@@ -20,7 +20,11 @@ class Transmission:
     """
 
     def __init__(self) -> None:
-        """Start with every probability of transmission at 0, until `set_beta` is called."""
+        """Start with every probability of transmission at 0, until `set_beta` is called.
+
+        `today` will hold that probability for each of today's contacts, and `typical` its mean over
+        the contacts so far, of which there are `_contacts_averaged`.
+        """
         self._beta = 0.0
         self._latest_weights: Floats | None = None  # of the last day that had contacts
         self._contacts_averaged = 0
@@ -41,10 +45,10 @@ class Transmission:
     def restart_typical(self, weights: Floats | None) -> None:
         """Restart `typical`, the running mean of the contacts' probability of transmission.
 
-        Its first value is the mean for contacts of these `weights`, (m,), or beta if they are
-        None. That is a stand-in, which the next day with contacts replaces.
+        The mean so far is forgotten. Until the next day with contacts, `typical` is the mean for
+        contacts of these `weights`, (m,), or just beta if `weights` is None.
         """
-        self._latest_weights = weights
+        self._latest_weights = weights  # to restart from, if beta changes
         self._contacts_averaged = 0
         self.typical = float(np.mean(self._beta_for(weights)))
 
@@ -64,6 +68,7 @@ class Transmission:
         self._latest_weights = weights
         self._contacts_averaged += contact_count
         todays_mean = self._beta if weights is None else float(np.mean(self.today))
+        # The mean moves towards today's, by today's share of all the contacts so far.
         self.typical += (todays_mean - self.typical) * contact_count / self._contacts_averaged
 
     def _beta_for(self, weights: Floats | None) -> float | Floats:

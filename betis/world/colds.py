@@ -25,15 +25,16 @@ def next_colds(
 ) -> Bools | None:
     """Draw who has a cold on `day`, (people,), given who `had_cold` the day before.
 
-    A susceptible person has one if their entry in that day's `states` is S_FA. Only the others'
-    colds are drawn here, so a seed gives the same outbreak whoever can catch colds. The result is
-    None in the paper's model, where only the susceptible can.
+    The result is None in the paper's model, where only the susceptible catch colds and the state
+    S_FA says who has one. Otherwise a susceptible person still has one if their entry in `states`
+    is S_FA. The others keep theirs unless it ends, or catch one with probability theta. That draw
+    has its own random numbers from `seed`, so it does not change the outbreak.
     """
     if model.colds == "susceptible" or had_cold is None:
         return first_colds(model, states)
     p_cold = np.where(had_cold, 1 - model.cold_ends, model.theta)
     has_cold = generator(seed, Stream.COLDS, day).random(len(states)) < p_cold
-    is_susceptible = states < E
+    is_susceptible = states < E  # S or S_FA
     return np.where(is_susceptible, states == S_FA, has_cold)
 
 

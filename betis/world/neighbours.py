@@ -34,9 +34,9 @@ class NeighbourSearch:
             changed = positions != self._positions
             moved = changed[:, 0] | changed[:, 1]
         unmoved_pairs = pairs.without(self._pairs, moved)
-        old_keys = pairs.to_keys(*unmoved_pairs.T)
+        old_keys = pairs.to_keys(*unmoved_pairs.T)  # a key is a pair packed into one number
         new_keys = np.sort(contacts_of_movers(positions, moved, float(distance)))
-        # The stable sort notices two sorted runs, and only merges them.
+        # Both parts are sorted already, and the "stable" sort is quick at merging such parts.
         keys = np.sort(np.concatenate([old_keys, new_keys]), kind="stable")
         self._positions = positions.copy()
         self._pairs = pairs.from_keys(keys)
@@ -68,9 +68,12 @@ def contacts_of_movers(positions: Floats, moved: Bools, distance: float) -> Ints
     each mover is compared with those in the nine cells around them. A pair is returned as one
     number, lower index * 2^32 + higher index.
     """
-    narrowest_useful = (2 * len(positions)) ** -0.5  # two cells a person; more would be empty
+    # Cells are at least `distance` wide, so nobody within reach is further than the next cell.
+    # And there are at most two cells a person, since more would only be empty.
+    narrowest_useful = (2 * len(positions)) ** -0.5
     cell_width = max(distance * 1.000001, narrowest_useful)  # with a margin for rounding
     side = max(1, int(1 / cell_width))
+    # A cell's people form a chain: `first` has its first person, and `following` each one's next.
     first, following = fill_grid(positions, side)
 
     keys = []

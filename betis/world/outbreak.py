@@ -49,6 +49,7 @@ def simulate(
         The truth. Its `observe` gives what the app sees.
     """
     check_whole("days", days, 1)
+    # Check that a town's days fit in memory. `Simulation` refuses a `town` of the wrong type.
     if contacts is None and isinstance(town, Town | None):
         check_fits(town or Town(), days)
     world = Simulation(model, town, seed=seed, contacts=contacts, weights=weights)
@@ -115,6 +116,7 @@ class Outbreak:
         model = model or self.model
         check_type("model", model, Model)
         users = count_users(len(self.ids), adoption)
+        # Someone with a cold reports as if in S_FA, unless they are in I.
         felt = as_it_feels(self.states, self.colds)[:, :users]
         return Observations(
             contacts=[pairs.among_users(contacts, users) for contacts in self.contacts],
@@ -155,7 +157,7 @@ class Outbreak:
         window = self.states[first : last + 1]
         today = window[:-1]
         tomorrow = window[1:]
-        is_susceptible = today < E
+        is_susceptible = today < E  # S or S_FA
         infections = np.sum(is_susceptible & (tomorrow == E))
         cases = is_infectious(today).sum() * self.model.delta
         return float(infections / cases) if cases else np.nan
@@ -187,10 +189,11 @@ class Outbreak:
     def _days_before_depletion(self) -> tuple[int, int]:
         """The first and last day on which to measure the reproduction number.
 
-        They are FIRST_DAY and LAST_DAY, unless the share DEPLETED of the people has been infected
-        sooner. That day is then the last. If it is no later than FIRST_DAY, day 0 is the first.
+        Usually they are days 5 and 25. A fast outbreak runs short of susceptible people sooner, so
+        the last day is then the one on which a quarter have been infected. If that is day 12, the
+        result is (5, 12). If it is day 4, too early for the usual start, the result is (0, 4).
         """
-        share_infected = np.mean(self.states[:LAST_DAY] >= E, axis=1)
+        share_infected = np.mean(self.states[:LAST_DAY] >= E, axis=1)  # in E, I, I_A or R
         depleted_days = np.flatnonzero(share_infected >= DEPLETED)
         if len(depleted_days) == 0:
             return FIRST_DAY, LAST_DAY

@@ -32,12 +32,17 @@ class Replay:
     def __init__(
         self, recording: Recording, weights: Iterable[ArrayLike] | None, seed: int
     ) -> None:
-        """Check the recording, and number its people in a random order."""
+        """Check the recording, and number its people in a random order.
+
+        The app's users are always the first people, so the order, which `seed` decides, makes them
+        a random sample. `recording` is a table with a row for each contact, or an (m, 2) array of
+        pairs for each day. Such arrays may come with `weights`, an (m,) array for each day.
+        """
         if isinstance(recording, pd.DataFrame):
             check_columns("contacts", recording, "day", "user_a", "user_b")
             if weights is not None:
                 raise InputError("a table of contacts takes its weights as a column named weight")
-            covered = coverage(recording)
+            covered = coverage(recording)  # the people and the days that the table spans
             ids = covered.people
             days, weights = contacts_by_day(recording, ids, covered.days)
         else:
@@ -49,7 +54,7 @@ class Replay:
             raise InputError("the contacts name nobody")
 
         order = generator(seed, Stream.MOVEMENT).permutation(len(ids))
-        new_number = np.argsort(order)
+        new_number = np.argsort(order)  # by old number: where that person is in `order`
         days = [new_number[pairs.as_pairs(day, len(ids))] for day in days]
         self.ids = ids[order]
         self._contacts, self._weights = pairs.clean_days(days, weights, len(ids))

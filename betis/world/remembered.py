@@ -46,11 +46,13 @@ class TownContacts:
         remembered = remembered_days(self._movement.town, self._seed)
         contacts = remembered.get(self._day)
         if contacts is None:
+            # Nobody was moved on the days that came from the cache, so catch up.
             while self._movement.day < self._day:
                 self._movement.move()
             contacts = self._movement.contacts()
+        # In pairs, as if every day so far were like today. An array's overhead counts as some too.
         rough_cache_size = (self._day + 1) * (len(contacts) + PAIRS_PER_ARRAY)
         if rough_cache_size < MAX_PAIRS:
             remembered[self._day] = contacts
         self._day += 1
-        return contacts.copy(order="K"), None  # a copy, which the caller may change
+        return contacts.copy(order="K"), None  # the caller may change it; "K" keeps the layout

@@ -53,7 +53,11 @@ class Simulation(SameReleaseOnly):
         contacts: Recording | None = None,
         weights: Iterable[ArrayLike] | None = None,
     ) -> None:
-        """Draw day 0's states and contacts. The class's docstring describes the arguments."""
+        """Draw day 0's states and contacts. The `seed` decides all that is random.
+
+        People meet in a `town`, by default the paper's. Or else recorded `contacts` are replayed,
+        with `weights` for how long or close each was.
+        """
         check_type("model", model, Model)
         check_one_network(town, contacts, weights)
         self._network: TownContacts | Replay
@@ -66,7 +70,7 @@ class Simulation(SameReleaseOnly):
         self.town = town
         self.seed = seed
         self.ids: pd.Index = self._network.ids
-        self._disease = generator(seed, Stream.DISEASE)
+        self._disease = generator(seed, Stream.DISEASE)  # the random numbers for people's states
 
         self.day = 0
         self.states = draw_first_states(model, len(self.ids), self._disease)
@@ -108,7 +112,10 @@ class Simulation(SameReleaseOnly):
         return pairs.among_users(self.contacts, self._as_user_count(users))
 
     def user_weights(self, users: int) -> Floats | None:
-        """The weights of `user_contacts(users)`, shape (m,), or None if they have none."""
+        """How long or close each of today's contacts among the first `users` people was, (m,).
+
+        These weights are in the order of `user_contacts(users)`. Without any, the result is None.
+        """
         users = self._as_user_count(users)
         if self.weights is None:
             return None
@@ -126,6 +133,7 @@ class Simulation(SameReleaseOnly):
         people = as_indices("people", people, len(self.states))
         _, p_positive_by_state = self.model.test_likelihood().T
         p_positive = p_positive_by_state[self.states[people]]
+        # Draw for everyone, so that a person's result does not depend on who else is tested.
         luck = generator(self.seed, Stream.TESTS, self.day).random(len(self.states))
         return np.asarray(luck[people] < p_positive)
 

@@ -41,7 +41,11 @@ class Chain:
     """
 
     def __init__(self, problem: Problem, start: Ints, rng: np.random.Generator) -> None:
-        """Begin with a copy of the states `start`, (users, days)."""
+        """Begin a run of the sampler at a copy of the states `start`, (users, days).
+
+        `problem` holds the model and the observations, and `rng` gives the random numbers. `tally`
+        will add up the results of the sweeps, in each of which every user's states are redrawn.
+        """
         self.problem = problem
         self.rng = rng
         self.histories = start.astype(np.int8, order="C")
@@ -50,17 +54,19 @@ class Chain:
         self.p_nonusers = problem.p_nonusers
 
     def sweep(self, least_p_background: float) -> None:
-        """Redraw every history once, add to the tally, and revise `p_nonusers` for the next sweep.
+        """Redraw every user's states once, and add the results to the tally.
 
-        The background is the daily chance of infection by anyone but a user: by non-users, or from
-        no known source. In this sweep it is at least `least_p_background`.
+        Users can also be infected by non-users, with the daily chance `p_nonusers`, or from no
+        known source, with `p_outside`. Together these are the background, whose chance in this
+        sweep is at least `least_p_background`. Afterwards `p_nonusers` is corrected for the next
+        sweep, to fit the number of infections that this one put down to non-users.
         """
         problem = self.problem
         p_background = 1 - (1 - self.p_nonusers) * (1 - problem.p_outside)
         p_background = np.clip(p_background, least_p_background, 1 - 1e-9)  # escape stays possible
-        infections, susceptible = self._redraw(self.histories, p_background)
+        background_infections, susceptible = self._redraw(self.histories, p_background)
         self.sweeps += 1
-        by_nonusers = infections * np.clip(self.p_nonusers / p_background, 0, 1)
+        by_nonusers = background_infections * np.clip(self.p_nonusers / p_background, 0, 1)
         self.p_nonusers = rescaled(problem.p_nonusers, by_nonusers, susceptible)
 
     def forget(self) -> None:
@@ -91,12 +97,15 @@ class Chain:
 
 
 def rescaled(p_nonusers: Floats, blamed: Floats, susceptible: Floats) -> Floats:
-    """Correct BETIS's chance of infection by non-users, which is too high where it overestimates.
+    """Correct each day's chance of infection by non-users, to fit the infections that were found.
 
-    Each day's chance, `p_nonusers`, is multiplied by a ratio: the infections that the sampler
-    `blamed` on non-users in the week around that day, over those that the chance predicts among
-    the `susceptible`. In a week with few infections, the ratio stays near that of all days
-    together. All arrays have shape (days,).
+    `p_nonusers` is the chance according to BETIS, and `susceptible` the number of susceptible
+    users, so their product is the infections expected. `blamed` is how many the sampler put down to
+    non-users. Each day's chance is multiplied by blamed / expected, both summed over the week
+    around that day. All arrays have shape (days,).
+
+    The INERTIA constants are imaginary infections, which steady a ratio of small counts. They pull
+    a week's ratio towards the overall one, and the overall one towards 1.
     """
     expected = p_nonusers * susceptible
     overall = (blamed.sum() + INERTIA_OF_ALL_DAYS) / (expected.sum() + INERTIA_OF_ALL_DAYS)

@@ -59,19 +59,20 @@ class Contacts(NamedTuple):
 
 
 def user_model(seen: Observations, model: Model, prior: Floats) -> UserModel:
-    """Turn `model`, the reports and tests of `seen`, and the `prior`, (users, 6), into arrays.
+    """Gather the arrays from which the sampler draws one user's states, day by day.
 
-    In the paper a user has six states. If anyone can catch a cold there are ten, because E, I, I_A
-    and R then each come with and without one.
+    They are the transitions of `model`, the likelihood of the reports and tests in `seen`, and the
+    `prior` Pr[state] on day 0, (users, 6). In the paper a user has six states. If anyone can catch
+    a cold there are ten, because E, I, I_A and R then each come with and without one.
     """
     if model.colds == "anyone":
-        states = TEN_STATES
+        states = TEN_STATES  # S, S_FA, E, I, I_A, R, and then E, I, I_A, R again, with a cold
         likelihood, rows = likelihood_table(seen, model, states, TEN_STATES_REPORT_AS)
         if_not_infected, if_infected = transitions_with_colds(model)
         prior = prior_with_colds(prior)
     else:
         states = SIX_STATES
-        likelihood, rows = likelihood_table(seen, model, states, SIX_STATES)
+        likelihood, rows = likelihood_table(seen, model, states, report_as=SIX_STATES)
         if_not_infected = model.transitions()
         if_infected = np.zeros((2, 6))  # a row each for S and S_FA, the states that can be infected
         if_infected[:, E] = 1
@@ -95,11 +96,12 @@ def transitions_with_colds(model: Model) -> tuple[Floats, Floats]:
     A cold starts and ends as it does between S and S_FA, whatever the infection does meanwhile.
     """
     transitions = model.transitions()
-    of_the_cold = transitions[SUSCEPTIBLE, SUSCEPTIBLE]
-    of_the_infection = transitions[E:, E:]
+    of_the_cold = transitions[SUSCEPTIBLE, SUSCEPTIBLE]  # (2, 2): without a cold, and with one
+    of_the_infection = transitions[E:, E:]  # (4, 4): E, I, I_A and R
 
     if_not_infected = np.zeros((10, 10))
     if_not_infected[SUSCEPTIBLE, SUSCEPTIBLE] = of_the_cold
+    # `kron` multiplies each move of the cold by each move of the infection, which gives (8, 8).
     if_not_infected[E:, E:] = np.kron(of_the_cold, of_the_infection)
 
     if_infected = np.zeros((2, 10))
@@ -121,6 +123,7 @@ def likelihood_table(
 
     The table has a row for each kind of report, and then one for each day on which a user was
     tested. Most days have no test, so this is far smaller than a row for every user and day.
+    A probability of 0 becomes the tiny number UNLIKELY, so that some state always stays possible.
 
     Args:
         seen: The reports and tests.
@@ -133,10 +136,12 @@ def likelihood_table(
     """
     of_report = np.maximum(model.report_likelihood()[report_as].T, UNLIKELY)
     of_result = np.maximum(result_likelihood(model)[states].T, UNLIKELY)
+    # Without a test, the row is the code of the report, 0 to 3.
     rows = seen.reports.T.astype(np.uint32, order="C")
 
+    # Each tested (user, day) gets a new row: that of its report, times that of each of its tests.
     day, user, result = seen.tests.T
-    positions = np.ravel_multi_index((user, day), rows.shape)
+    positions = np.ravel_multi_index((user, day), rows.shape)  # as indices into `rows.flat`
     tested, which_tested = np.unique(positions, return_inverse=True)
     of_tested_day = of_report[rows.flat[tested]]
     np.multiply.at(of_tested_day, which_tested, of_result[result])
@@ -147,26 +152,39 @@ def likelihood_table(
 
 
 def contacts_by_user(seen: Observations, model: Model) -> Contacts:
-    """Sort the contacts of `seen` so that those of one user on one day lie together."""
+    """Sort the contacts of `seen` so that those of one user on one day lie together.
+
+    Each contact is listed twice, once for each of its users. An entry says whom that user met, and
+    the probability under `model` that the contact would pass no infection on. The entries of user i
+    on day k begin at `first[i * days + k]`.
+    """
     pairs = np.concatenate(seen.contacts)
     day = np.repeat(np.arange(seen.days), [len(met) for met in seen.contacts])
     weights = np.ones(len(pairs)) if seen.weights is None else np.concatenate(seen.weights)
-    # If an infection were certain, neither of the two users could be redrawn without the other.
+    # Never quite 0. The sampler changes one user at a time, and would be stuck if one user's
+    # infection made another's certain.
     p_no_transmission = np.maximum((1 - model.beta) ** weights, 1e-9)
 
     # Pair p gives entries 2p and 2p + 1, one for each of its users.
     user_day = (pairs.astype(np.int64) * seen.days + day[:, None]).ravel()
     other = pairs[:, ::-1].ravel().astype(np.uint32)
     order = np.argsort(user_day, kind="stable")
-    entries = np.bincount(user_day, minlength=seen.users * seen.days)
-    first = np.concatenate([[0], entries.cumsum()])
+    entries_per_user_day = np.bincount(user_day, minlength=seen.users * seen.days)
+    first = np.concatenate([[0], entries_per_user_day.cumsum()])
     return Contacts(first, other[order], p_no_transmission[order // 2])
 
 
 def count_impossible(model: UserModel, histories: Ints) -> int:
-    """On how many user-days the `histories`, (users, days), contradict the report or a test."""
+    """Count the days, over all users, on which a drawn state contradicts the report or a test.
+
+    `histories`, (users, days), holds the drawn states. It does not say whether an infected user
+    also had a cold, so the case that fits better counts. In `model`, an impossible observation has
+    the tiny likelihood UNLIKELY in place of 0.
+    """
+    # `model.likelihood` has a row for each observation, and a column for each of 6 or 10 states.
     best_likelihood = np.empty((6, len(model.likelihood)))
     for state in SIX_STATES:
         with_or_without_cold = np.equal(model.as_one_of_six, state)
         best_likelihood[state] = model.likelihood[:, with_or_without_cold].max(axis=1)
-    return int(np.count_nonzero(best_likelihood[histories, model.likelihood_row] <= UNLIKELY))
+    of_each_user_and_day = best_likelihood[histories, model.likelihood_row]
+    return int(np.count_nonzero(of_each_user_and_day <= UNLIKELY))

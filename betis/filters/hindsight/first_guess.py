@@ -44,7 +44,13 @@ class RecordingFilter(BetisFilter):
 def first_guess(
     seen: Observations, model: Model, prior: ArrayLike | None, p_outside: float
 ) -> FirstGuess:
-    """Run BETIS over `seen`, with the arguments of `estimate`, and keep what the sampler needs."""
+    """Run the paper's filter over `seen`, to give the sampler of `hindsight` a place to start.
+
+    `model`, `prior` and `p_outside` are as for `estimate`. The result has three parts: each user's
+    prior, (users, 6); a guess at their states, (users, days); and each day's chance of infection by
+    non-users, (days,). The guess has too many infections on purpose: it puts everyone whose risk is
+    above SUSPICIOUS in I.
+    """
     belief = cast(RecordingFilter, start_filter(seen, model, RecordingFilter, prior, p_outside))
     each_users_prior = belief.probabilities
     histories = np.empty((seen.users, seen.days), np.int8)
@@ -57,6 +63,8 @@ def first_guess(
             histories[:, day] = np.where(belief.risk > SUSPICIOUS, I, most_likely)
             belief.predict(*seen.met_on(day))
             p_nonusers[day] = belief.latest_p_nonusers
+    # States are numbered S, S_FA, E, I, I_A, R. S_FA becomes S, and a running maximum then keeps
+    # anyone from returning to an earlier state.
     histories[histories < E] = S
     never_going_back = np.maximum.accumulate(histories, axis=1)
     return FirstGuess(each_users_prior, never_going_back, p_nonusers)

@@ -60,7 +60,12 @@ class Hindsight(Posterior):
         return np.asarray(infected_that_day.round(12).argmax(axis=0))  # a tie goes to the earlier
 
     def infections(self) -> pd.DataFrame:
-        """One row per user: user, p_infected, day, source, p_source."""
+        """A table of who was infected, when and by whom, with one row per user.
+
+        `p_infected` is the probability that `user` was ever infected. If they were, `day` is their
+        most likely first day in E, and `source` the user who most likely infected them, or -1 for
+        nobody in the data. `p_source` is the probability of that source.
+        """
         return pd.DataFrame(
             {
                 "user": np.arange(len(self.source)),
@@ -84,8 +89,10 @@ def hindsight(
 ) -> Hindsight:
     """Each user's state on each day, and who infected them, given all the data.
 
-    Two chains sample everyone's histories. One starts with nobody infected, and the other with
-    too many. If they end far apart, there is a `MixingWarning`.
+    A history is a user's state on every day. The sampler redraws each user's history in turn,
+    given the others', and averages over many such sweeps. It runs twice, as two chains: one starts
+    with nobody infected, and the other with too many. If they end far apart, there is a
+    `MixingWarning`.
 
     Args:
         seen: The observations.
@@ -97,7 +104,7 @@ def hindsight(
         p_outside: The daily probability of an infection from no known source. Without such
             infections the chains can stick, so a small value helps them to agree.
         start: States, (days, users), at which both chains start instead. Every sweep then counts,
-            whereas from the usual starts the chains first settle.
+            whereas from the usual starts the chains first warm up.
 
     Returns:
         The mean of both chains.
@@ -125,9 +132,11 @@ def hindsight(
 
 
 def run_until_agreed(run: Callable[[int], tuple[Chain, Chain]]) -> tuple[Chain, Chain]:
-    """Call `run` with ever more sweeps, and return the first two chains that agree, or the last.
+    """Sample for longer and longer, until two chains agree. Return the last two in any case.
 
-    Each attempt begins afresh, because chains that settle more slowly end closer together.
+    `run(sweeps)` makes two new chains, each of which redraws every user's states that many times.
+    An attempt does not continue the one before it, because a longer run also has a slower warm-up,
+    which brings the chains closer together.
     """
     for sweeps in [SWEEPS, 100, 300]:
         chains = run(sweeps)
@@ -144,18 +153,19 @@ def bytes_needed(seen: Observations) -> int:
 
 
 def combine(one: Chain, other: Chain) -> Hindsight:
-    """The mean of two chains that have run equally long, as a `Hindsight`.
+    """Average two equally long runs of the sampler into the result, a `Hindsight`.
 
-    The impossible observations are counted in one drawn history, the last of `other`. Any would
-    do, since a chain contradicts an observation only where it has to.
+    Its `left_out` counts the reports and tests that the model cannot explain. They are counted in
+    the states that `other` drew last. Any draw would do, since a chain contradicts an observation
+    only where it has to.
     """
     how_far_apart = disagreement(one, other)
     mean = mean_of(one.tally, other.tally, one.sweeps)
     source, p_source = likely_sources(one.problem.contacts, mean)
     return Hindsight(
-        probabilities=mean.states.transpose(1, 0, 2),
+        probabilities=mean.states.transpose(1, 0, 2),  # to (days, users, 6)
         method="hindsight",
-        log_likelihood=np.nan,
+        log_likelihood=np.nan,  # sampling does not give one
         left_out=count_impossible(other.problem.model, other.histories),
         source=source,
         p_source=p_source,

@@ -35,7 +35,9 @@ def sweep(
 ) -> None:
     """Draw each user's history anew, given the others'. The last four arguments change in place.
 
-    It returns nothing, because Ctrl-C would turn into a SystemError while Numba returns arrays.
+    A history is a user's state on every day. This is one round of Gibbs sampling. Results are
+    written into the arguments, because Ctrl-C would turn into a SystemError while Numba returns
+    arrays.
 
     Args:
         model: Each user's transitions, and the likelihood of their reports and tests.
@@ -49,15 +51,19 @@ def sweep(
     """
     days = histories.shape[1]
     for user in range(len(histories)):
+        # Per day: the user's chance not to be infected, and how strongly their contacts' next
+        # states suggest that the user was infectious.
         escape, likelihood_ratio = evidence_of_contacts(user, histories, contacts, p_background)
         # Per day and state: the likelihood of the evidence from that day on, and after that day.
         from_today, after_today = backward_pass(user, model, escape, likelihood_ratio)
         draw_history(user, model, escape, from_today, after_today, luck[user], histories[user])
+        # The tally takes each day's Pr[state], (days, 6), which varies less than the draw does.
         belief = smoothed_belief(user, model, escape, from_today, after_today)
         for day in range(days):
             for state in range(6):
                 tally.states[user, day, state] += belief[day, state]
 
+        # Per day: the chance that the user was infected, but by none of their contacts.
         unexplained = blame_contacts(user, histories, contacts, p_background, escape, belief, tally)
         infected_before_the_data = belief[0, E:].sum()  # in E, I, I_A or R on day 0
         tally.blame_on_outside[user] += infected_before_the_data
@@ -77,13 +83,15 @@ def evidence_of_contacts(
     ratio: how many times as likely their contacts' next states are if the user is infectious on
     that day than if not. `p_background`, (days,), is the chance of infection by anyone but a user.
 
-    States are numbered S, S_FA, E, I, I_A, R, so those below E are the susceptible ones.
+    States are numbered S, S_FA, E, I, I_A, R, so those below E are the susceptible ones. Products
+    stay from SMALLEST_FACTOR to LARGEST_FACTOR, so that none becomes zero or infinite.
     """
     first, others, p_no_transmission = contacts
     days = histories.shape[1]
     escape = 1 - p_background
     ratio = np.ones(days)
     for day in range(days - 1):
+        # `first` says where this user's contacts of this day begin and end in `others`.
         for entry in range(first[user * days + day], first[user * days + day + 1]):
             other = others[entry]
             if I <= histories[other, day] <= I_A:  # they could infect the user
@@ -91,6 +99,7 @@ def evidence_of_contacts(
             elif histories[other, day + 1] < E:  # they stayed susceptible
                 ratio[day] = max(ratio[day] * p_no_transmission[entry], SMALLEST_FACTOR)
             elif histories[other, day] < E:  # they were infected, but perhaps by someone else
+                # Compare their chance of infection with an infectious `user` and without.
                 escape_rest = escape_all_but(user, other, day, histories, contacts, p_background)
                 p_with_user = 1 - escape_rest * p_no_transmission[entry]
                 ratio[day] = min(ratio[day] * p_with_user / (1 - escape_rest), LARGEST_FACTOR)
@@ -109,9 +118,10 @@ def escape_all_but(
     first, others, p_no_transmission = contacts
     days = histories.shape[1]
     escape: float = 1 - p_background[day]
+    # `first` says where this user's contacts of this day begin and end in `others`.
     for entry in range(first[user * days + day], first[user * days + day + 1]):
         other = others[entry]
-        if other != ignored and I <= histories[other, day] <= I_A:
+        if other != ignored and I <= histories[other, day] <= I_A:  # infectious: I or I_A
             escape *= p_no_transmission[entry]
     return escape
 
@@ -120,7 +130,11 @@ def escape_all_but(
 def transition(
     if_not_infected: Floats, if_infected: Floats, escape: float, today: int, tomorrow: int
 ) -> float:
-    """Pr[state `tomorrow` | state `today`], from the two tables and the chance to `escape`."""
+    """Pr[a user is in state `tomorrow` | they are in state `today`].
+
+    The tables `if_not_infected` and `if_infected` give that probability for the two cases, with
+    today's state in the rows. `escape` is the chance of the first case, that nobody infects them.
+    """
     probability: float = if_not_infected[today, tomorrow]
     if today < E:  # S or S_FA: only they can be infected
         probability = probability * escape + if_infected[today, tomorrow] * (1 - escape)
@@ -131,12 +145,20 @@ def transition(
 def backward_pass(
     user: int, model: UserModel, escape: Floats, likelihood_ratio: Floats
 ) -> tuple[Floats, Floats]:
-    """How well each state of `user` on each day explains what follows, as two arrays (days, n).
+    """For each day and state of `user`, how likely the evidence still to come is.
 
-    They are Pr[the evidence from that day on | state] and Pr[the evidence after that day | state],
-    each up to a factor per day. The evidence is the user's reports and tests, and what became of
-    their contacts, which `likelihood_ratio`, (days,), weighs in favour of the infectious states.
-    `escape`, (days,), is the user's chance not to be infected.
+    This is the backward pass of a hidden Markov model, from the last day to the first.
+
+    Args:
+        user: The index of the user.
+        model: The transitions among n states, and the likelihood of the reports and tests.
+        escape: The chance that nobody infects the user, (days,).
+        likelihood_ratio: How many times as likely the next states of the user's contacts are if
+            the user is infectious than if not, (days,). That is evidence too.
+
+    Returns:
+        Pr[the evidence from that day on | state] and Pr[the evidence after that day | state].
+        Both are (days, n), and each day's row is right only up to a common factor.
     """
     if_not_infected = model.transitions_if_not_infected
     if_infected = model.transitions_if_infected
@@ -151,11 +173,13 @@ def backward_pass(
             likelihood *= likelihood_ratio[day] if model.infectious[state] else 1.0
             from_today[day, state] = max(after_today[day, state] * likelihood, SMALLEST_LIKELIHOOD)
             total += from_today[day, state]
-        if not 1e-20 < total < 1e20:  # scaling on every day would be slow
+        # Rescale before the numbers underflow or overflow. Doing so on every day would be slow.
+        if not 1e-20 < total < 1e20:
             for state in range(states):
                 from_today[day, state] /= total
         if day == 0:
             break
+        # Step back a day: sum over the states that can follow each of yesterday's.
         for yesterday in range(states):
             total = 0.0
             for state in range(states):
@@ -175,11 +199,21 @@ def draw_history(
     luck: Floats,
     history: Ints,
 ) -> None:
-    """Overwrite `history`, (days,), with a draw for `user`, one day after the other.
+    """Draw the state of `user` on each day, first to last, into `history`, (days,).
 
     A state's weight is the chance of reaching it from the state just drawn, times how well it
-    explains what follows: `from_today` of `backward_pass`. A day's weights sum to `after_today`
-    of the day before. `luck`, (days,), holds uniform random numbers.
+    explains the evidence from that day on. A random share of the total weight is then used up,
+    state by state, and the state at which it runs out is drawn.
+
+    Args:
+        user: The index of the user.
+        model: The prior, and the transitions among n states: six, or ten with colds.
+        escape: The chance that nobody infects the user, (days,).
+        from_today: Pr[the evidence from that day on | state], (days, n).
+        after_today: Pr[the evidence after that day | state], (days, n). It equals the total
+            weight of the next day's states.
+        luck: Uniform random numbers, (days,).
+        history: Is overwritten with the states drawn, each as one of the paper's six.
     """
     if_not_infected = model.transitions_if_not_infected
     if_infected = model.transitions_if_infected
@@ -206,9 +240,14 @@ def smoothed_belief(
 ) -> Floats:
     """Pr[state of `user` on each day | all evidence, the others' histories], shape (days, 6).
 
-    It is the forward pass. `from_today` and `after_today`, (days, n), are the likelihoods of the
-    evidence from each day on and after each day, as `backward_pass` gives them. `escape`, (days,),
-    is the user's chance not to be infected.
+    It is the forward pass of a hidden Markov model. Each day's belief follows from the last::
+
+        tomorrow = ((today / after_today) @ transitions) * from_today of tomorrow
+
+    `after_today` is Pr[the evidence after that day | state], and `from_today` includes the day's
+    own evidence. Today's belief already holds the later evidence, so that is divided out first, or
+    it would count twice. Both arrays are (days, n), for the n states of `model`: six, or ten with
+    colds. `escape`, (days,), is the user's chance not to be infected.
     """
     if_not_infected = model.transitions_if_not_infected
     if_infected = model.transitions_if_infected
@@ -243,11 +282,16 @@ def blame_contacts(
     belief: Floats,
     tally: Tally,
 ) -> Floats:
-    """Share each day's chance that `user` was infected among the possible sources.
+    """Work out who may have infected `user`, and add each contact's probability to `tally`.
 
-    That chance is the fall of Pr[susceptible] in `belief`, (days, 6). Each infectious contact
-    gets a share in proportion to its hazard, -log(p_no_transmission), which is added to the
-    `tally` in place. Returns the rest, which falls on non-users, shape (days,).
+    The chance that the user was infected on a day is the fall of Pr[susceptible] in `belief`,
+    (days, 6), from that day to the next. It is shared among the contacts who are infectious in
+    `histories`, (users, days). Each one's share is::
+
+        log Pr[that contact passes nothing on] / log Pr[nobody infects the user]
+
+    `escape` is the latter probability, and `p_background` the chance of infection by anyone but a
+    user. Both are (days,). Returns the part that no contact explains, also (days,).
     """
     first, others, p_no_transmission = contacts
     days = len(escape)
@@ -258,8 +302,9 @@ def blame_contacts(
         rest = p_infected
         met_someone_infectious = escape[day] < 1 - p_background[day]
         if met_someone_infectious:
+            # `first` says where this user's contacts of this day begin and end in `others`.
             for entry in range(first[user * days + day], first[user * days + day + 1]):
-                if I <= histories[others[entry], day] <= I_A:
+                if I <= histories[others[entry], day] <= I_A:  # infectious
                     blame = p_infected * np.log(p_no_transmission[entry]) / np.log(escape[day])
                     tally.blame_on_contacts[entry] += blame
                     rest -= blame

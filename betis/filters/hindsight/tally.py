@@ -31,22 +31,30 @@ def empty_tally(users: int, days: int, contacts: Contacts) -> Tally:
 
 
 def mean_of(one: Tally, other: Tally, sweeps: int) -> Tally:
-    """The mean per sweep of two tallies, each of which sums over `sweeps` sweeps."""
+    """Average the results of two runs of the sampler, array by array.
+
+    A tally is a tuple of arrays. Each is a sum of probabilities over `sweeps` rounds of sampling,
+    so the result holds mean probabilities.
+    """
     means = []
     for sum_of_one, sum_of_other in zip(one, other, strict=True):
         mean = sum_of_one + sum_of_other
-        mean /= 2 * sweeps
+        mean /= 2 * sweeps  # in place, since the arrays are large
         means.append(mean)
     return Tally(*means)
 
 
 def likely_sources(contacts: Contacts, tally: Tally) -> tuple[Ints, Floats]:
-    """Each user's most likely source, and the share of the blame that it has. Both are (users,).
+    """Who most likely infected each user, and how probable that is. Both are (users,).
 
-    The source is another user, or `OUTSIDE`. One who is met on several days adds up their blame.
+    The source is another user, or `OUTSIDE` for nobody in the data. The `tally` holds the blame:
+    for each entry of `contacts`, the probability that this contact infected its user. Someone who
+    was met on several days gets the sum. The probability returned is the source's share of all the
+    blame for that user.
     """
     users, days, _ = tally.states.shape
     entries = np.flatnonzero(tally.blame_on_contacts)
+    # The entries of user i on day k begin at `first[i * days + k]`. Find that i * days + k.
     user_day = contacts.first.searchsorted(entries, side="right") - 1
     on_contacts = pd.DataFrame(
         {

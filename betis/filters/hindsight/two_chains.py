@@ -19,12 +19,14 @@ WORTH_A_THREAD = 5000  # user-days; with fewer, a sweep is over before another t
 def run_chains(
     problem: Problem, starts: tuple[Ints, Ints], sweeps: int, seed: int, *, settle: bool
 ) -> tuple[Chain, Chain]:
-    """Two chains that have tallied `sweeps` sweeps each, from two `starts` of shape (users, days).
+    """Run the sampler twice, from two `starts`: states of shape (users, days).
 
-    If they are to `settle`, half as many sweeps come first and don't count. Suppose that a start
-    has A infecting B, and that nobody is infected from outside. While B's history is held fixed, A
-    cannot be redrawn as healthy, so a wrong start would last. The settling sweeps therefore allow
-    infections from outside: 1 in 100 a day at first, falling towards 1 in 10 million.
+    Each run is a chain. It redraws every user's states `sweeps` times, and adds up the results.
+
+    If `settle` is true, a warm-up of half as many sweeps comes first, and does not count. In it,
+    users can be infected from outside: 1 in 100 a day at first, falling towards 1 in 10 million.
+    Without that a wrong start would last. If it has A infecting B, then A could not be redrawn as
+    healthy, because B's infection would be left without a cause.
     """
     rng, other_rng = generator(seed, Stream.HINDSIGHT).spawn(2)
     one = Chain(problem, starts[0], rng)
@@ -34,19 +36,21 @@ def run_chains(
         sweep_both(one, other, np.logspace(-2, -7, settling_sweeps, endpoint=False))
         one.forget()
         other.forget()
+    # The array has an entry for each sweep: its least daily chance of infection from outside.
     sweep_both(one, other, np.full(sweeps, NEVER_ZERO))
     return one, other
 
 
 def sweep_both(one: Chain, other: Chain, least_p_background: Floats) -> None:
-    """Call `sweep` on both chains once per value of `least_p_background`.
+    """Have both chains redraw every user's states, once per value of `least_p_background`.
 
     Each value is that sweep's least daily chance of infection by anyone but a user.
 
-    The chains run on two cores if that pays. Each has its own random numbers, so the result is the
-    same on one. The second thread gets a sweep at a time, so Ctrl-C waits for no more than that.
+    Large chains run on two cores, if a second is free. Each has its own random numbers, so the
+    result is the same as on one core. The second thread is given one sweep at a time, so that
+    Ctrl-C has to wait for one sweep at most.
     """
-    one.compile()  # here, because Ctrl-C would not reach the second thread
+    one.compile()  # Numba is slow to compile, and Ctrl-C could not stop it in the second thread
     side_by_side = one.histories.size >= WORTH_A_THREAD and second_core_is_free()
     progress = progress_bar(len(least_p_background), "sweep")
     with progress, ThreadPoolExecutor(max_workers=1) as second_thread:
@@ -67,10 +71,11 @@ def second_core_is_free() -> bool:
 
 
 def disagreement(one: Chain, other: Chain) -> float:
-    """How far the chains' tallies differ on who is in E or I_A: from 0, not at all, to 1.
+    """How far two runs of the sampler differ on who is infected unseen: from 0, not at all, to 1.
 
-    It is the sum of the differences over the sum of both. One user-day is added to the latter, so
-    that chains which find almost nobody count as agreeing.
+    Each chain gives Pr[E or I_A] for each user and day. The result is the sum of the absolute
+    differences, over the sum of both chains' probabilities. 1 is added to that divisor, so that
+    chains which find almost nobody count as agreeing.
     """
     silent_in_one = (one.tally.states[:, :, E] + one.tally.states[:, :, I_A]) / one.sweeps
     silent_in_other = (other.tally.states[:, :, E] + other.tally.states[:, :, I_A]) / other.sweeps

@@ -72,18 +72,21 @@ class PairFilter(Filter):
         The infections expected with and without that factor are added to two running totals, whose
         ratio is the next day's factor.
         """
+        # Non-users are assumed to meet as users do, so note the share of contacts that last from
+        # yesterday, and the infections expected among users.
         share_lasting = self._pairs.meet(contacts, self._contact_beta, self._belief)
         escape_users, transmissions = self._pairs.escape(self.users)
         self._nonusers.learn_from(contacts, share_lasting, transmissions)
 
         epsilon = self._epsilon(contacts)
-        highest_allowed = max(epsilon, MAX_SCALED_EPSILON)
+        highest_allowed = max(epsilon, MAX_SCALED_EPSILON)  # limits only what the factor adds
         scaled_epsilon = min(epsilon * self.nonuser_scale(), highest_allowed)
         susceptible_users = self._belief[SUSCEPTIBLE].sum()
         self._nonusers.predicted_infections += susceptible_users * epsilon
         self._nonusers.corrected_infections += susceptible_users * scaled_epsilon
 
         escape = escape_users * (1 - scaled_epsilon)
+        # One non-user may infect both users of a pair, which makes their states dependent.
         p_both_infected = scaled_epsilon * self.shared_source(contacts)
         self._pairs.advance(escape, p_both_infected, self._transitions)
         self._belief = time_update(self._belief, escape.T, self._transitions)
@@ -91,10 +94,12 @@ class PairFilter(Filter):
     def nonuser_risk(self, contacts: Ints) -> float:
         """The probability that a non-user whom a susceptible user meets is infectious.
 
-        Non-users cannot be seen, so it is measured on today's contacts among users. It is the
-        infections that they are expected to pass on, over those that they would pass on if everyone
-        whom a susceptible user met were infectious. One imaginary contact with the users' mean risk
-        is added to both, which keeps the result defined on a day without contacts.
+        Non-users cannot be seen, so it is measured on today's contacts among users, as::
+
+            infections expected / infections if everyone whom the susceptible met were infectious
+
+        One imaginary contact, with someone of the users' mean risk, is added above and below the
+        line. That keeps the result defined on a day without contacts.
 
         Args:
             contacts: Today's contacts among users, (m, 2).
@@ -113,7 +118,8 @@ class PairFilter(Filter):
 
         The non-user must meet the other user as well. The chance of that is the clustering, which
         is how often two contacts of one user have met each other. The non-user then has a chance
-        beta each day, until they are removed or the contact ends. Those days add up to::
+        beta each day. There is another try tomorrow if today's failed, the non-user is not removed
+        (delta), and the contact lasts. The sum over the days is a geometric series::
 
             clustering * beta / (1 - Pr[another try tomorrow])
 

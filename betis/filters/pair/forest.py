@@ -41,7 +41,7 @@ def spanning_forest(keys: Ints, order: Ints, users: int) -> Bools:
             leader[j] = leader[leader[j]]
             j = leader[j]
         in_forest[pair] = i != j
-        leader[j] = i
+        leader[j] = i  # joins the two groups
     return in_forest
 
 
@@ -60,8 +60,9 @@ def leaves_first(keys: Ints, forest: Ints, users: int) -> Ints:
     Returns:
         Rows of (pair, child, parent), in which each child comes before their parent.
     """
-    # For each user: how many pairs are left, and the XOR of those pairs and of those partners.
-    # XOR undoes itself, so when one pair is left, these are that pair and that partner.
+    # Each user has three numbers in place of a list of pairs: the COUNT of pairs left, the XOR (^)
+    # of those pairs' indices, and the XOR of the partners. A second XOR takes a number out again,
+    # as in 5 ^ 9 ^ 5 == 9. So when one pair is left, PAIR and PARTNER are that pair and partner.
     remaining = np.zeros((users, 3), dtype=np.int32)
     for pair in forest:
         i, j = users_of(keys[pair])

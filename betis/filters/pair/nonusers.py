@@ -39,12 +39,13 @@ class NonUsers:
         """Record how users met today, from which the pair filter guesses how non-users meet.
 
         Args:
-            contacts: Today's sorted pairs, (m, 2). They add to the counts behind `clustering`.
+            contacts: Today's sorted pairs, (m, 2).
             share_lasting: The share of those pairs that met yesterday too.
             transmissions: How many infections those pairs are expected to pass on today.
         """
         self.share_lasting = share_lasting
         self.transmissions = transmissions
+        # A wedge is two people who met the same user. It is a triangle if they met each other too.
         wedges, triangles = sample_triangles(contacts)
         self.wedges += wedges
         self.triangles += triangles
@@ -61,8 +62,9 @@ def sample_triangles(contacts: Ints) -> tuple[int, int]:
     """
     person, partner = contacts.T
     rows = np.flatnonzero(person[:-1] == person[1:])
-    contact_keys = pairs.to_keys(person, partner)
+    contact_keys = pairs.to_keys(person, partner)  # each pair as one number
     third_sides = pairs.to_keys(partner[rows], partner[rows + 1])
     third_sides.sort()  # sorted keys are quicker to look up
+    # A quick `np.isin`: a third side is a contact if it equals the key at its sorted place.
     nearest_contacts = contact_keys.take(contact_keys.searchsorted(third_sides), mode="clip")
     return len(rows), int(np.sum(nearest_contacts == third_sides))

@@ -79,10 +79,13 @@ def advance(
         joint = joints[pair]
         beta = betas[pair]
         for s in range(2):
+            # `escape` includes the partner, whom `infect` treats separately, so divide them out.
             escape_i[s] = divide_out(escape[i, s], escape_partner(joint, s, beta))
             escape_j[s] = divide_out(escape_of_j[pair, s], escape_partner(joint.T, s, beta))
         both = infect(joint, escape_i, escape_j, beta, shared[pair], only_i, only_j)
 
+        # i's transition. The cases in which j is infected are outside the table, so i makes the
+        # same transition in them separately. Then j's transition puts them back.
         progress(joint, only_i, transitions)
         for s in range(6):
             j_infected[s] = 0.0
@@ -148,13 +151,15 @@ def infect(
     both = 0.0
     for s in range(2):
         for t in range(2):  # both are susceptible
-            # Each one's chance of escape includes the shared source, which must count once.
+            # Pr[neither is infected]. Both chances of escape include the factor 1 - shared, for
+            # the non-user whom they share, so their product has it once too often.
             neither = divide_out(escape_i[s] * escape_j[t], 1 - shared)
             only_i[t] += joint[s, t] * max(escape_j[t] - neither, 0.0)
             only_j[s] += joint[s, t] * max(escape_i[s] - neither, 0.0)
             both += joint[s, t] * max(1 - escape_i[s] - escape_j[t] + neither, 0.0)
             joint[s, t] *= neither
-        for t in range(E, 6):  # one is susceptible, and the other may infect them: equation (2)
+        # One is susceptible. The other is in E, I, I_A or R, and may infect them: equation (2).
+        for t in range(E, 6):
             no_transmission = 1 - beta if t in (I, I_A) else 1.0
             only_i[t] += joint[s, t] * (1 - escape_i[s] * no_transmission)
             only_j[t] += joint[t, s] * (1 - escape_j[s] * no_transmission)

@@ -20,7 +20,9 @@ def key_at(keys: Ints, place: int) -> int:
 def merge(keys: Ints, days_apart: Ints, keep: Bools, today: Ints) -> tuple[Ints, Ints, Ints, int]:
     """Merge the pairs who met lately with those who meet today, as one merges two sorted lists.
 
-    The former are the rows of a table. A pair's key is its two users, packed into one number.
+    The pairs who met lately are the rows of a table. A pair's key is its two users, packed into one
+    number. For example, keys [3, 8] and today's [5, 8] give [3, 5, 8], from the old rows [0,
+    NO_ROW, 1]. Pair 3 is dropped instead if it is not marked in `keep`.
 
     Args:
         keys: The sorted keys of the pairs in the table, (pairs,).
@@ -52,6 +54,7 @@ def merge(keys: Ints, days_apart: Ints, keep: Bools, today: Ints) -> tuple[Ints,
             new_row += 1
         if in_table and met:
             met_yesterday_too += days_apart[old_row] == 0
+        # Move on in each list that held the key. True counts as 1.
         old_row += in_table
         contact += met
     return new_keys[:new_row], new_days_apart[:new_row], old_rows[:new_row], met_yesterday_too

@@ -22,11 +22,11 @@ class PairTable:
 
     def __init__(self) -> None:
         """Start without any pairs. Each array will get a row for each pair of users who met."""
-        self.keys: Ints = np.empty(0, dtype=np.int64)
-        self.joints: Floats = np.empty((0, 6, 6))
-        self.days_apart: Ints = np.empty(0, dtype=np.int8)
-        self.betas: Floats = np.empty(0)
-        self.coupling: Floats = np.empty(0)
+        self.keys: Ints = np.empty(0, dtype=np.int64)  # the two users, packed into one number
+        self.joints: Floats = np.empty((0, 6, 6))  # Pr[one user's state, the other's state]
+        self.days_apart: Ints = np.empty(0, dtype=np.int8)  # since the pair last met
+        self.betas: Floats = np.empty(0)  # the pair's chance of transmission today
+        self.coupling: Floats = np.empty(0)  # how far the two states are from independent
 
     def share_evidence(self, belief: Floats) -> tuple[float, int]:
         """Revise each user's Pr[state] with the evidence about the users whom they met lately.
@@ -41,8 +41,9 @@ class PairTable:
         """
         from betis.filters.pair.update import share_evidence
 
-        # Grade how weakly each pair's two states depend on each other, from 0 to 159: four grades
-        # for each halving. Small integers sort quickly, and rounding errors don't reorder them.
+        # Pairs whose two states depend most on each other, by `coupling`, get priority. They are
+        # sorted by a whole-number grade: a coupling of 1 gives 0, 1/2 gives 4, 1/4 gives 8, and
+        # so on. Small integers sort quickly, and rounding errors don't reorder them.
         weakness = (-4 * np.log2(np.maximum(self.coupling, 1e-12))).astype(np.uint8)
         strongest_first = np.argsort(weakness, kind="stable")
         return share_evidence(belief.T, self.keys, self.joints, strongest_first)
@@ -69,13 +70,14 @@ class PairTable:
         merged = merge(self.keys, self.days_apart, worth_keeping, todays_keys)
         self.keys, self.days_apart, old_rows, met_yesterday_too = merged
 
+        # Bring the (6, 6) tables into the new order. `old_rows` says where each pair was before.
         rows_lacking = len(self.keys) - len(self.joints)
         if rows_lacking > 0:
             spare_rows = len(self.keys) // 4  # so that the table seldom has to grow
             self.joints = np.pad(self.joints, [(0, rows_lacking + spare_rows), (0, 0), (0, 0)])
         rearrange(self.keys, self.joints, old_rows, belief)
 
-        self.betas = np.zeros(len(self.keys))
+        self.betas = np.zeros(len(self.keys))  # stays 0 for the pairs who did not meet today
         self.betas[np.flatnonzero(self.days_apart == 0)] = beta
         return met_yesterday_too / max(len(contacts), 1)
 

@@ -36,6 +36,8 @@ def share_evidence(own: Floats, keys: Ints, joints: Floats, order: Ints) -> tupl
     copy_rows(own, belief)
     in_forest = spanning_forest(keys, order, len(belief))
     tree = leaves_first(keys, np.flatnonzero(in_forest), len(belief))
+    # For each pair of the forest: how many times likelier the evidence is than if its two users
+    # were independent. A factor of 0 is a conflict.
     factors = collect(belief, joints, tree)
     distribute(belief, joints, tree)
     refit(belief, keys, joints, np.flatnonzero(~in_forest))
@@ -48,7 +50,13 @@ def share_evidence(own: Floats, keys: Ints, joints: Floats, order: Ints) -> tupl
 def collect(belief: Floats, joints: Floats, tree: Ints) -> Floats:
     """Pass evidence up a tree of users: revise each parent's Pr[state] with their children's.
 
-    This is the inward pass of belief propagation. Below, s and t run over the six states.
+    This is the inward pass of belief propagation. A child and their parent are two users who met,
+    of whom the parent is nearer the root. For the child's states s and the parent's states t, the
+    parent's new belief is in proportion to::
+
+        belief[parent, t] * sum over s of Pr[s | t] * belief[child, s] / Pr[s]
+
+    Pr[s | t] and Pr[s] come from the pair's table, and so from before the evidence.
 
     Args:
         belief: Each user's Pr[state] given their own evidence, (users, 6). The parents' are changed
