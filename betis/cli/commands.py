@@ -17,15 +17,16 @@ from betis.workbook import location
 
 @contextmanager
 def tidy_exit() -> Iterator[None]:
-    """Within this block, Ctrl-C, being killed and losing the terminal raise KeyboardInterrupt.
+    """Within this block, Ctrl-C, `kill` and a closed terminal all raise KeyboardInterrupt.
 
-    So each of them tidies up. A library may turn that exception into another on its way out, as
+    The last two would otherwise end Python at once, without running the `finally` blocks that
+    remove temporary files. A library may turn the KeyboardInterrupt into another exception, as
     Numba does into SystemError; it is turned back here.
     """
     interrupted = False
 
     def interrupt(*_: object) -> None:
-        """Raise KeyboardInterrupt, unless an earlier one is still being tidied up after."""
+        """Raise KeyboardInterrupt, unless the program is still handling an earlier one."""
         nonlocal interrupted
         if interrupted and sys.exception():  # a closing terminal sends a second signal
             return
@@ -45,7 +46,10 @@ def tidy_exit() -> Iterator[None]:
 
 
 def stop_signals() -> list[signal.Signals]:
-    """The signals that ask this thread to stop, without any that it was told to ignore by nohup."""
+    """The signals for Ctrl-C (SIGINT), `kill` (SIGTERM) and a closed terminal (SIGHUP).
+
+    Any that this system lacks, or that the process was told to ignore, as by `nohup`, is left out.
+    """
     if threading.current_thread() is not threading.main_thread():
         return []  # only the main thread gets signals
     stops = [stop for stop in signal.Signals if stop.name in ("SIGINT", "SIGTERM", "SIGHUP")]

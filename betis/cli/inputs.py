@@ -70,10 +70,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def read_files(arguments: argparse.Namespace, from_set: Parameters) -> dict[str, pd.DataFrame]:
-    """Read the files that the command line names, as the tables for `join`, by their kind.
+    """Read the files that the command line names, into a dict such as {"contacts": table, ...}.
 
-    `from_set` holds what the parameter set says, such as min_minutes. If several files are refused,
-    one error lists the problems of them all.
+    `from_set` holds the values in the user's parameter file, such as min_minutes; a flag overrides
+    them. If several files are refused, one error lists the problems of them all.
     """
     flags = checked_flags(arguments)
     settings = merged_settings(from_set, flags)
@@ -82,7 +82,7 @@ def read_files(arguments: argparse.Namespace, from_set: Parameters) -> dict[str,
     tables = {}
     problems: list[str] = []
     for kind in options:
-        kind_of_table = "contacts" if kind == "positions" else kind
+        kind_of_table = "contacts" if kind == "positions" else kind  # GPS yields contacts
         try:
             tables[kind_of_table] = KINDS[kind].read(flags[kind], **options[kind])
         except InputError as error:

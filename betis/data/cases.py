@@ -30,7 +30,7 @@ YES = {"yes", "y", "true"}
 
 
 def read_cases(path: Source, **options: Any) -> pd.DataFrame:
-    """Read a line list, in which every row is a confirmed case.
+    """Read a line list: a table with one row for each confirmed case.
 
     Args:
         path: A text file, an Excel workbook or a DataFrame.
@@ -45,7 +45,7 @@ def read_cases(path: Source, **options: Any) -> pd.DataFrame:
         for note in notes_on_meaning(table):
             table.note(note)
         ids, [user] = read_ids(table, "user")
-        ids_are_sound = not journal.problems
+        ids_are_sound = not journal.problems  # bad ids could look like one user listed twice
         cases = pd.DataFrame({"user": ids[user], **onsets_and_ends(table)})
         check_onsets(table, cases)
 
@@ -67,12 +67,16 @@ def read_cases(path: Source, **options: Any) -> pd.DataFrame:
 
 
 def notes_on_meaning(table: Table) -> list[str]:
-    """Notes on what a line list's rows are taken to be, and which column ends the symptoms."""
+    """Notes that tell the user how a table of cases, with a row for each, was understood.
+
+    They say that every row counts as confirmed, and which column, if any, gives the last day with
+    symptoms.
+    """
     advice = recipe("Only the confirmed rows")
     notes = [f"every row counts as a confirmed case; if some are not, see {advice}"]
     if table.has("end"):
         return [*notes, f"took {quoted(table.headings['end'])} as the last day with symptoms"]
-    for heading in table.ignored:
+    for heading in table.ignored:  # the columns that were not used
         if headers.simplified(heading) in headers.SYMPTOM_END.headings:
             notes.append(
                 f"{quoted(heading)} seems to be the end of a form or of something else, so nothing "
@@ -89,14 +93,15 @@ def onsets_and_ends(table: Table) -> dict[str, pd.Series]:
     has_day = {field: gives_a_day(table, field) for field in ("onset", "end")}
     rows_with_day = {field: table.select(rows) for field, rows in has_day.items()}
     columns = {field: time_columns(subtable, field) for field, subtable in rows_with_day.items()}
+    # Whether 03/04 has the day or the month first is decided for both columns together.
     order = date_order(table, columns["onset"] + columns["end"])
 
     days = {}
-    is_dated = set()
+    uses_dates = set()  # gets True for a column of dates, and False for one of numbers
     for field, subtable in rows_with_day.items():
         problems_before = len(table.journal.problems)
         times = times_of(subtable, columns[field], order)
-        if len(table.journal.problems) == problems_before:
+        if len(table.journal.problems) == problems_before:  # all the days could be read
             check_span(subtable, times)
         labels = pd.Series(
             day_labels(times.days, times.dated), index=np.flatnonzero(has_day[field])
@@ -105,17 +110,18 @@ def onsets_and_ends(table: Table) -> dict[str, pd.Series]:
             labels = labels.astype("Int64")  # whole numbers that can be missing
         days[field] = labels.reindex(range(len(table)))
         if len(subtable):
-            is_dated.add(times.dated)
-    if len(is_dated) > 1:
+            uses_dates.add(times.dated)
+    if len(uses_dates) > 1:
         raise table.journal.error("onset and end must both be dates, or both be numbers")
     return days
 
 
 def gives_a_day(table: Table, field: str) -> Bools:
-    """Which rows try to give a day in that field, readably ("14/3/2021") or not ("Monday").
+    """For each row of a table of cases, whether its cell in the column `field` is meant as a day.
 
-    The others are blank, or hold words such as "unknown", which get a note. A column of only words,
-    with a "yes" among them, is no column of days, and is a problem.
+    "14/3/2021" is. So are "Monday" and a spreadsheet's "#REF!", so that they are refused later and
+    not passed over. A blank is not, nor is a word such as "unknown", which gets a note. A column of
+    answers such as "yes", without any day, is listed as a problem: it must be the wrong column.
     """
     column = table.columns[field]
     is_broken = column.where(SPREADSHEET_ERROR.fullmatch) | column.holds(table.formulas)

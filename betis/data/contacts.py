@@ -99,10 +99,11 @@ def read_contacts(
 
 
 def check_totals(contacts: pd.DataFrame, legend: Legend, journal: Journal) -> None:
-    """Refuse `contacts` in which a pair's minutes on one day add up to over two days.
+    """Refuse `contacts` in which a pair's minutes on one day add up to over 48 hours.
 
-    Even two phones cannot log that much, so the durations were not in minutes. A file with an id
-    for nobody, such as NA, is not checked, because that id can stand for many people at once.
+    If both their phones logged the whole day, that would make 48 hours, so more shows that the
+    durations were not in minutes. A file with an id for nobody, such as NA, is not checked, because
+    that id can stand for many people at once.
     """
     longest = contacts["minutes"].max()
     if longest > 2 * MINUTES_A_DAY and not legend.is_nobody.any():

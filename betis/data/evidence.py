@@ -34,10 +34,12 @@ class Evidence:
 def gather_evidence(
     tables: dict[str, pd.DataFrame], ids: pd.Index, days: range, no_report: str
 ) -> Evidence:
-    """Combine the `tables` of "reports", "tests" and "cases", any of which may be absent.
+    """Turn the `tables` of "reports", "tests" and "cases" into arrays by day and user.
 
-    A daily report wins over a line list, except on the day of onset. `no_report` says whether a
-    day without either is "healthy" or "unknown".
+    Any of the three may be absent. `ids` and `days` are those of the whole study. The table of
+    cases gives each case's first day of symptoms, the onset, and so implies reports too. Where a
+    report that was really sent differs, it wins, except on the day of onset. `no_report` says
+    whether a day with neither is "healthy" or "unknown".
     """
     knows_symptoms = "reports" in tables or "cases" in tables
     default_report = Report.HEALTHY if knows_symptoms and no_report == "healthy" else Report.MISSING
@@ -53,7 +55,7 @@ def gather_evidence(
         day, user, code = as_rows(tables["reports"], "report", list(REPORTS), ids, days).T
         reports[day, user] = code
         reported[day, user] = True
-        if (reports[day, user] != code).any():
+        if (reports[day, user] != code).any():  # a later row has overwritten an earlier one
             raise InputError("the reports hold different values for one user and day")
     if "tests" in tables:
         tests = as_rows(tables["tests"], "result", list(RESULTS), ids, days)
@@ -76,7 +78,7 @@ def as_rows(
     as "positive", in `labels`. Any other value is refused.
     """
     codes = pd.Index(labels).get_indexer(pd.Index(table[column]))
-    if (codes < 0).any():
+    if (codes < 0).any():  # -1 marks a value that is not in `labels`; this raises the error for it
         check_choice(f"a {column}", table[column].iloc[codes.argmin()], labels)
     users = ids.get_indexer(pd.Index(table["user"]))
     return np.column_stack([day_numbers(table["day"]) - days.start, users, codes])
@@ -100,6 +102,7 @@ def from_line_list(cases: pd.DataFrame, ids: pd.Index, days: range) -> tuple[Int
     onset = known_days(cases["onset"]) - days.start
     end = known_days(cases["end"]) - days.start
 
+    # An unknown onset or end is NaN, and any comparison with NaN is False.
     day = np.arange(len(days))[:, None]
     reports = np.full((len(days), len(cases)), Report.MISSING, dtype=np.int8)
     reports[(day < onset) | (day > end)] = Report.HEALTHY
@@ -137,7 +140,7 @@ def notes_on_days_without_report(
     notes = [f"{np.count_nonzero(~reported):,} user-days have no report, and count as {no_report}"]
     silent = (reports == Report.HEALTHY) & ~reported
     covid = reports == Report.COVID
-    gaps = np.count_nonzero(covid[:-2] & silent[1:-1] & covid[2:])
+    gaps = np.count_nonzero(covid[:-2] & silent[1:-1] & covid[2:])  # three days in a row
     if gaps:
         notes.append(
             f"{gaps:,} of the silent days lie between two reports of COVID-19, and count as "
@@ -147,12 +150,15 @@ def notes_on_days_without_report(
 
 
 def allow_for_early_tests(evidence: Evidence, onsets: Ints, reported: Bools) -> Evidence:
-    """Allow for people who test positive shortly before their symptoms, and add the `onsets`.
+    """Adjust the evidence on people who test positive shortly before their symptoms begin.
 
-    In the model, someone who is infectious without symptoms never gets any. So the healthy days
-    between such a test and the symptoms become unknown, unless the user is no listed case and sent
-    a report in between. A listed case's earlier positive tests are left out, since nobody is
-    infected twice.
+    In the model, someone who is infectious without symptoms never gets any. So it cannot explain a
+    positive test on day 3, healthy days 3 and 4, and symptoms on day 5. Those healthy days
+    therefore become unknown, unless the user really sent a report on one of them.
+
+    A listed case is a user whose first day of symptoms, the onset, is in the table of cases. Their
+    healthy days between test and onset become unknown even if reported. If their positive test
+    belongs to an earlier illness, it is left out, since in the model nobody is infected twice.
 
     Args:
         evidence: The reports and tests.
@@ -171,7 +177,7 @@ def allow_for_early_tests(evidence: Evidence, onsets: Ints, reported: Bools) -> 
         first_ill = onset_of[user] if is_before_onset else next_covid_report(reports[:, user], day)
         between = np.arange(day, first_ill)
         if not is_one_illness(user, between, negatives):
-            keep[row] = not is_before_onset
+            keep[row] = not is_before_onset  # drop it only if a listed onset follows
         elif is_before_onset or not reported[between, user].any():
             healthy = between[reports[between, user] == Report.HEALTHY]
             reports[healthy, user] = Report.MISSING

@@ -61,8 +61,10 @@ def village_log(people: int, days: int, rng: np.random.Generator) -> pd.DataFram
     Households of about three meet daily. On weekdays, colleagues in teams of eight sometimes meet.
     """
     starts_household = rng.random(people) < 1 / 3
-    at_home = pairs_within(np.cumsum(starts_household))
-    colleagues = pairs_within(rng.permutation(people) // 8)
+    household = np.cumsum(starts_household, dtype=np.int64)  # one per person, as 1, 1, 1, 2, 2, 3
+    team = rng.permutation(people) // 8
+    at_home = pairs_within(household)
+    colleagues = pairs_within(team)
     names = np.array([f"{person:04d}" for person in range(people)])
     log = []
     for day in range(days):
@@ -79,7 +81,10 @@ def village_log(people: int, days: int, rng: np.random.Generator) -> pd.DataFram
 
 
 def pairs_within(groups: Ints) -> Ints:
-    """All pairs of people in one group, shape (m, 2): the groups [7, 8, 7] give [[0, 2]]."""
+    """All pairs of people who share a group, shape (m, 2).
+
+    `groups` holds each person's group. [7, 8, 7] gives [[0, 2]], as persons 0 and 2 are in group 7.
+    """
     pairs: list[tuple[int, int]] = []
     for members in pd.Series(groups).groupby(groups).indices.values():
         pairs += combinations(members, 2)
@@ -102,6 +107,8 @@ def reports_and_tests(
     p_positive = p_positive_by_state[outbreak.states[day, user]]
     result = (rng.random(len(ill)) < p_positive).astype(int)
     is_tested = (report == Report.COVID) & (rng.random(len(ill)) < 0.1)
-    reports = ill.assign(report=np.array(list(REPORTS))[report])
-    tests = ill.assign(result=np.array(list(RESULTS))[result])[is_tested]
+    report_words = np.array(list(REPORTS))[report]  # from codes to words such as "covid"
+    result_words = np.array(list(RESULTS))[result]
+    reports = ill.assign(report=report_words)
+    tests = ill.assign(result=result_words)[is_tested]
     return reports, tests

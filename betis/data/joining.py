@@ -80,12 +80,13 @@ def join_tables(tables: dict[str, pd.DataFrame], adoption: float, no_report: str
     notes.append(f"adoption {adoption:g}: a user meets {nonusers:.2f} non-users a day on average")
     if weights is not None:
         notes.append(f"contacts have weights, {contacts['weight'].mean():.3g} on average")
-    seen = Observations(met, evidence.reports, poisson(nonusers), evidence.tests, weights)
+    nonuser_contacts = poisson(nonusers)  # the chances of meeting 0, 1, 2, ... non-users in a day
+    seen = Observations(met, evidence.reports, nonuser_contacts, evidence.tests, weights)
     return Joined(seen, ids, day_labels(days, contact_scope.dated), notes)
 
 
 def health_tables(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-    """All the `tables` but the contacts, by their kind, with the users' ids as text."""
+    """The `tables` of "reports", "tests" and "cases", under those keys, with their ids as text."""
     return {
         kind: table.assign(user=as_text_ids(table["user"]))
         for kind, table in tables.items()
@@ -94,7 +95,7 @@ def health_tables(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
 
 
 def everyone_in(scopes: list[Scope]) -> pd.Index:
-    """The ids of the people in any of these tables' `scopes`, each once."""
+    """The ids of all people in several tables, each once. A scope lists one table's people."""
     people: list[str] = []
     for scope in scopes:
         people.extend(scope.people)
@@ -131,7 +132,10 @@ def as_texts(ids: pd.Index) -> pd.Index:
 
 
 def scope_of(kind: str, table: pd.DataFrame) -> Scope:
-    """The people and days in a table of reports, tests or cases."""
+    """The people and days in a table, and its file's name and line numbers for error messages.
+
+    `kind` is "reports", "tests" or "cases". The day of a case is that on which its symptoms began.
+    """
     days = table["onset" if kind == "cases" else "day"].dropna()
     row_days = day_numbers(days)
     return Scope(
@@ -160,10 +164,10 @@ def prepare_contacts(
     covered = coverage(table)
     contacts = in_plain_types(table)
     people = as_texts(covered.people).unique()
-    restored_ids = people[:0]
-    known = set(people.union(named_elsewhere))
+    restored_ids = people[:0]  # empty, but of the same type
+    known_people = set(people.union(named_elsewhere))
     for set_aside in covered.set_aside:
-        restored = set_aside[set_aside[USERS].isin(known).all(axis=1)]
+        restored = set_aside[set_aside[USERS].isin(known_people).all(axis=1)]
         if len(restored):
             contacts = pd.concat([contacts, restored.reindex(columns=contacts.columns)])
             restored_ids = restored_ids.union(people_in(restored).difference(people))
@@ -180,7 +184,8 @@ def prepare_contacts(
         lines={},
     )
     not_in_contacts = named_elsewhere.difference(people)
-    # A table that was changed still knows whom it set aside, but no longer has their contacts.
+    # If the user has edited the table since it was read, `covered.set_aside` is empty, and nothing
+    # was put back. The ids that were set aside can still be looked up, for a warning.
     beyond_restoring = set() if covered.set_aside else ids_set_aside(table)
     lost_ids = not_in_contacts[not_in_contacts.isin(beyond_restoring)]
     return contacts, scope, notes_on_placeholder_ids(restored_ids, lost_ids)
@@ -222,7 +227,7 @@ def nonusers_met(contacts: list[Ints], user_days: int, adoption: float) -> float
     number of days. A share `adoption` of all people are users, so for each user that someone meets,
     they meet (1 - adoption) / adoption others.
     """
-    users_met = 2 * sum(len(day) for day in contacts) / user_days
+    users_met = 2 * sum(len(day) for day in contacts) / user_days  # a pair counts for both
     return users_met * (1 - adoption) / adoption
 
 

@@ -57,6 +57,7 @@ def check_days(other: Scope, contacts: Scope) -> None:
             f"{contacts.name}, {describe(contacts.days, contacts.dated)}"
             + advice_on_numbers(other, contacts)
         )
+    # For each row, how far it lies before the contacts' first day or after their last.
     days_outside = np.maximum(contacts.days[0] - other.row_days, other.row_days - contacts.days[-1])
     strays = np.count_nonzero(days_outside > MAX_GAP)
     if strays:
@@ -71,6 +72,7 @@ def advice_on_numbers(first: Scope, second: Scope) -> str:
     if first.dated == second.dated:
         return ""
     numbered = second if first.dated else first
+    # Numbers such as 44269 are probably dates as Excel stores them, and get advice of their own.
     return serial_date_hint(numbered.days.start) or "; all files must use dates, or all numbers"
 
 

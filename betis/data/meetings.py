@@ -85,16 +85,20 @@ class Grouping:
 
 
 def group_by_contact(records: Records, *then_by: Floats) -> Grouping:
-    """Sort the records that count by day, then by pair, and then by each array of `then_by`."""
+    """Sort records of meetings so that those of one day and pair follow each other.
+
+    Within a day and pair, they are sorted by each array of `then_by`, such as their times. The
+    result holds that order, without the records that don't count, and marks where each day and pair
+    begins.
+    """
     pair = pairs.to_keys(
         np.minimum(records.user_a, records.user_b), np.maximum(records.user_a, records.user_b)
     )
     sort_keys = [records.times.days, pair, *then_by]
     order = np.lexsort(sort_keys[::-1])  # lexsort starts with the last
     order = order[records.is_counted[order]]
-    return Grouping(
-        order, differs_from_previous(records.times.days[order]) | differs_from_previous(pair[order])
-    )
+    is_first = differs_from_previous(records.times.days[order]) | differs_from_previous(pair[order])
+    return Grouping(order, is_first)
 
 
 def differs_from_previous(values: Ints | Floats | Bools) -> Bools:
@@ -121,10 +125,10 @@ def add_up_records(records: Records, equal_rows: str, journal: Journal) -> pd.Da
     if records.weights is not None:
         grouping, weights = without_copies(records, records.weights, equal_rows, journal)
         totals["weight"] = grouping.totals(weights)
-    if grouping is None:
+    if grouping is None:  # there is nothing to add up, but repeats must still be merged
         grouping = group_by_contact(records)
 
-    firsts = grouping.order[grouping.is_first]
+    firsts = grouping.order[grouping.is_first]  # one record of each day and pair
     user_a = records.user_a[firsts]
     user_b = records.user_b[firsts]
     contacts = {
@@ -138,19 +142,21 @@ def add_up_records(records: Records, equal_rows: str, journal: Journal) -> pd.Da
 def without_overlap(records: Records, minutes: Floats, journal: Journal) -> tuple[Grouping, Floats]:
     """Group records by day and pair, and count only once the time in which they overlap.
 
-    Records of 09:00 to 09:10 and 09:05 to 09:20 count for 10 minutes each.
+    Of two records of a pair, 09:00 to 09:10 and 09:05 to 09:20, the first counts for its 10 minutes
+    and the second for only 10 of its 15.
 
     Returns:
         The grouping, and in its order each record's `minutes` that no earlier record covers.
     """
     assert records.times.instants is not None
     grouping = group_by_contact(records, records.times.instants)
-    starts = records.times.instants[grouping.order]
+    starts = records.times.instants[grouping.order]  # in seconds
     minutes = minutes[grouping.order]
-    contact = grouping.is_first.cumsum()
+    contact = grouping.is_first.cumsum()  # one number for all records of a day and pair
     covered_until = pd.Series(starts + 60 * minutes).groupby(contact).cummax().to_numpy()
-    overlap = (np.roll(covered_until, 1) - starts) / 60
-    overlap[grouping.is_first] = 0
+    latest_earlier_end = np.roll(covered_until, 1)
+    overlap = (latest_earlier_end - starts) / 60
+    overlap[grouping.is_first] = 0  # the record before it is of another day or pair
     overlap = overlap.clip(0, minutes)
     merged = np.count_nonzero(overlap > ROUNDING_ERROR)
     if merged:
@@ -161,10 +167,11 @@ def without_overlap(records: Records, minutes: Floats, journal: Journal) -> tupl
 def without_copies(
     records: Records, amounts: Floats, equal_rows: str, journal: Journal
 ) -> tuple[Grouping, Floats]:
-    """Group records by day and pair, and count nothing for a record that is a copy of another.
+    """Group records by day and pair, and decide how often records that are equal should count.
 
-    Records are equal if they have the same day, pair, amount and any instant. If both phones logged
-    one meeting, it counts once. Other equal records "add" up or count "once", as `equal_rows` says.
+    Equal records have the same day, pair and amount, and the same time if the file gives times. Two
+    rows "a,b,10" count for 20 if `equal_rows` is "add", and for 10 if it is "once". In a file where
+    both phones log each meeting, "a,b,10" and "b,a,10" always count for 10.
 
     Returns:
         The grouping, and in its order what each record counts for, in the unit of `amounts`
@@ -173,7 +180,7 @@ def without_copies(
     instants = records.times.instants
     equal_in = [amounts] if instants is None else [instants, amounts]
     grouping = group_by_contact(records, *equal_in)
-    starts_set = grouping.is_first.copy()  # a set of equal records
+    starts_set = grouping.is_first.copy()  # True where a run of equal records begins
     for values in equal_in:
         starts_set |= differs_from_previous(values[grouping.order])
     set_starts = np.flatnonzero(starts_set)
@@ -201,14 +208,15 @@ def meetings_per_set(
     one. `set_starts` says where each set begins among the records in the order of the `grouping`.
     """
     is_reversed = (records.user_a > records.user_b)[grouping.order]
-    rows = np.diff(set_starts, append=len(is_reversed))
-    reversed_rows = np.add.reduceat(is_reversed, set_starts, dtype=np.int64)
+    rows = np.diff(set_starts, append=len(is_reversed))  # the size of each set
+    reversed_rows = np.add.reduceat(is_reversed, set_starts, dtype=np.int64)  # its rows like b,a
     if both_phones_log(rows, reversed_rows):
         meetings: Ints = np.maximum(reversed_rows, rows - reversed_rows)
         mirrored = (rows - meetings).sum()
         journal.note(f"left out rows that mirror another, as both phones log: {mirrored:,}")
         return meetings
-    if (differs_from_previous(is_reversed) & ~grouping.is_first).any():
+    order_flips_within_pair = differs_from_previous(is_reversed) & ~grouping.is_first
+    if order_flips_within_pair.any():
         journal.note("pairs occur in both orders; a meeting that both phones log may count twice")
     return rows
 
@@ -216,8 +224,9 @@ def meetings_per_set(
 def both_phones_log(rows: Ints, reversed_rows: Ints) -> bool:
     """Whether a file seems to hold each meeting twice: as "a,b,10" and as "b,a,10".
 
-    For each set of rows that are equal but for that order, `rows` is its size, and `reversed_rows`
-    counts those like b,a. Of the sets with both orders, most must have each equally often.
+    Rows that differ at most in the order of their two ids form a set. `rows` holds the size of each
+    set, and `reversed_rows` how many of its rows are like b,a. The answer is yes if most sets that
+    have both orders are split evenly, such as 4 rows of which 2 are reversed.
     """
     both_ways = (reversed_rows > 0) & (reversed_rows < rows)
     balanced = 2 * reversed_rows == rows
@@ -260,25 +269,30 @@ class Legend:
 
 
 def with_ids_and_days(contacts: pd.DataFrame, legend: Legend, journal: Journal) -> pd.DataFrame:
-    """Turn the numbers in `contacts` back into the file's ids and days, and attach the notes.
+    """Make the table that `read_contacts` returns, with the file's own ids and days.
 
-    This is the table that a reader returns. Contacts with an id for nobody, such as NA, are left
-    out of its rows but remembered, in case another file shows that id to be a person.
+    In `contacts`, users are positions in `legend.ids` and days are numbers. So a row (18700, 0, 1)
+    may become (2021-03-14, "ann", "bob"). The `journal`'s notes go into the result's `attrs`.
+
+    Rows with an id that seems to mean nobody, such as NA, are set aside. The result remembers them,
+    so that they can be put back if another file shows that id to be a person.
     """
-    set_aside: tuple[pd.DataFrame, ...] = ()
+    set_aside = []
     if legend.is_nobody.any():
         with_nobody = legend.is_nobody[contacts[USERS].to_numpy()].any(axis=1)
         doubtful = contacts[with_nobody]
-        set_aside = (doubtful.assign(**{side: legend.ids[doubtful[side]] for side in USERS}),)
+        their_ids = {column: legend.ids[doubtful[column]] for column in USERS}
+        set_aside.append(doubtful.assign(**their_ids))
         contacts = contacts[~with_nobody].reset_index(drop=True)
 
     people = legend.ids[~legend.is_nobody]
+    # Number the ids again without the nobodies: of "ann", "NA" and "bob", "bob" moves from 2 to 1.
     position_among_people = (~legend.is_nobody).cumsum(dtype=np.int32) - 1
     result = contacts.assign(day=day_labels(contacts["day"], legend.dated))
-    for side in USERS:
-        codes = position_among_people[contacts[side].to_numpy()]
-        result[side] = pd.Categorical.from_codes(codes, people, ordered=True)
+    for column in USERS:
+        codes = position_among_people[contacts[column].to_numpy()]
+        result[column] = pd.Categorical.from_codes(codes, people, ordered=True)
     journal.note(f"found {len(result):,} contacts (day and pair) among {len(people):,} users")
-    result = as_contact_log(result, Coverage(legend.days, people, set_aside))
+    result = as_contact_log(result, Coverage(legend.days, people, tuple(set_aside)))
     result.attrs = journal.attrs()
     return result

@@ -18,7 +18,10 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def as_cell(text: str) -> str:
-    """An id as a CSV cell. An apostrophe stops a spreadsheet from running it as a formula."""
+    """An id as a CSV cell, in quotes if it holds a separator, a quote or a line end.
+
+    An id such as =1+1 gets an apostrophe in front, so that no spreadsheet runs it as a formula.
+    """
     if text.startswith(FORMULA_STARTS):
         text = "'" + text
     if re.search(r'[",;\t\r\n]', text):
@@ -27,7 +30,7 @@ def as_cell(text: str) -> str:
 
 
 def check_target(path: Path, inputs: Iterable[Path]) -> None:
-    """Refuse to write to a folder, a device, one of the `inputs`, or any file that was read."""
+    """Refuse to write to a folder, a device, one of the `inputs`, or a file that betis has read."""
     if not path.exists():
         return
     if path.is_dir():
@@ -59,7 +62,10 @@ def write_risks(
 
 
 def write_infections(path: Path, table: pd.DataFrame, inputs: Iterable[Path]) -> None:
-    """Write the table of `Study.infections`, unless over one of the `inputs`."""
+    """Write a CSV file of who was probably infected, when and by whom.
+
+    `table` comes from `Study.infections`. A `path` that is one of the `inputs` is refused.
+    """
     check_target(path, inputs)
     lines = [",".join(table.columns)]
     for user, p_infected, day, source, p_source in table.astype({"day": str}).to_numpy():

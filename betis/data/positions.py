@@ -56,7 +56,8 @@ def read_positions(
         A table of contacts, as `read_contacts` gives.
     """
     rule = Rule(min_minutes, max_distance, slot_minutes, weigh_minutes)
-    check_number("max_distance", max_distance, 0, 100_000)  # a straight line, not a great circle
+    # Distances are measured in a straight line, which ignores the Earth's curve: hence the limit.
+    check_number("max_distance", max_distance, 0, 100_000)
     check_number("slot_minutes", slot_minutes)
     with reading(path) as journal:
         table = read_table(path, FIELDS, Options(**options), journal)
@@ -78,22 +79,24 @@ def read_positions(
 
         records = shared_slots(fixes, near, minutes, times.dated, rule)
         contacts = apply_rule(add_up_records(records, rule.equal_rows, journal), rule, journal)
-        legend = Legend(ids, np.zeros(len(ids), dtype=bool), span_of(times.days), times.dated)
+        is_nobody = np.zeros(len(ids), dtype=bool)  # here every id is a person, even NA
+        legend = Legend(ids, is_nobody, span_of(times.days), times.dated)
         return with_ids_and_days(contacts, legend, journal)
 
 
 def times_of_positions(table: Table) -> Times:
-    """When each row's position was taken.
+    """Read the day and time of each row in a table of GPS positions.
 
-    Times with and without an offset from UTC are a problem unless the user gave a time zone,
-    because a wrong guess would change who meets whom.
+    A mix of times with and without an offset from UTC, such as 09:00+02:00 and 09:00, is listed as
+    a problem of the file, unless the user gave a time zone. A wrong guess would change who meets
+    whom.
     """
     problems_before = len(table.journal.problems)
     columns = time_columns(table, "day", "time")
     times = times_of(table, columns, date_order(table, columns))
     if columns:
         check_zones_agree(columns[0])
-    if len(table.journal.problems) == problems_before:
+    if len(table.journal.problems) == problems_before:  # all the times could be read
         check_span_of_log(table, times, times.days)
     return times
 
@@ -117,6 +120,7 @@ def earth_centred(lat: Floats, lon: Floats) -> Floats:
     """
     lat = np.radians(lat)
     lon = np.radians(lon)
+    # The standard formulas for WGS 84, the slightly flattened Earth that GPS uses.
     radius = EQUATORIAL_RADIUS / np.sqrt(1 - ECCENTRICITY_SQUARED * np.sin(lat) ** 2)
     from_axis = radius * np.cos(lat)
     above_equator = radius * (1 - ECCENTRICITY_SQUARED) * np.sin(lat)
@@ -147,15 +151,21 @@ def near_pairs(fixes: pd.DataFrame, max_distance: float, journal: Journal) -> tu
 def shared_slots(
     fixes: pd.DataFrame, near: tuple[Ints, Ints], minutes: float, dated: bool, rule: Rule
 ) -> Records:
-    """Record a meeting, one time slot of `minutes` long, for each pair of near GPS `fixes`.
+    """Make a record of a meeting for each two GPS positions that are near each other.
 
-    `near` holds the two row numbers of each pair, and `dated` says whether the days are dates. Two
-    fixes of the same user do not count.
+    A meeting lasts for one time slot of `minutes`. Two positions of the same user do not count.
+
+    Args:
+        fixes: A row for each position, with its day, the number of its time slot, and its user.
+        near: Two arrays of row numbers in `fixes`, one for each side of the meetings.
+        minutes: The length of a slot.
+        dated: Whether the days stand for dates.
+        rule: What counts as a contact. The records hold lengths only if it needs them.
     """
     first, second = near
     user_a = fixes["user"].to_numpy()[first]
     user_b = fixes["user"].to_numpy()[second]
-    slot_starts = fixes["slot"].to_numpy()[first] * 60.0 * minutes
-    times = Times(fixes["day"].to_numpy()[first], dated, slot_starts)
+    start_seconds = fixes["slot"].to_numpy()[first] * 60.0 * minutes
+    times = Times(fixes["day"].to_numpy()[first], dated, start_seconds)
     lengths = np.broadcast_to(float(minutes), len(first)) if rule.needs_minutes else None
     return Records(times, user_a, user_b, is_counted=user_a != user_b, minutes=lengths)

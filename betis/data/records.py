@@ -74,12 +74,16 @@ def read_records(
 
 
 def needed_fields(table: Table, rule: Rule) -> list[str]:
-    """The fields in which every row of a table of contacts must have a value, under that rule."""
+    """The columns of a table of contacts in which no cell may be blank, if the table has them.
+
+    Durations and distances are among them only if the `rule` for what counts as a contact uses
+    them.
+    """
     fields = ["day", "time", "user_a", "user_b", "weight"]
     if rule.needs_minutes:
         fields.append("duration")
     if rule.needs_minutes and not table.has("duration") and not rule.slot_minutes:
-        fields += END_FIELDS
+        fields += END_FIELDS  # a meeting's length must then come from when it ends
     if rule.max_distance is not None:
         fields.append("distance")
     return fields
@@ -94,10 +98,11 @@ def notes_on_unused_columns(table: Table, rule: Rule) -> list[str]:
         notes.append("every record counts, whatever its distance")
     for heading in table.ignored:
         name = quoted(heading.strip())
+        unquoted = name[1:-1]
         if headers.simplified(heading) in ("weight", "weights") and not table.has("weight"):
             notes.append(
                 f"{name} stays out, since many files call their seconds a weight; if it says how "
-                f"much a contact counts, give --column weight={name[1:-1]}"
+                f"much a contact counts, give --column weight={unquoted}"
             )
         if LIKE_AN_END.search(heading) and not any(map(table.has, END_FIELDS)):
             notes.append(
@@ -108,7 +113,7 @@ def notes_on_unused_columns(table: Table, rule: Rule) -> list[str]:
 
 
 def metres_apart(table: Table) -> Floats:
-    """Each row's distance in metres, shape (rows,). It is a problem if the table has none."""
+    """Each row's distance in metres, (rows,). Without that column, list a problem and give 0s."""
     if not table.has("distance"):
         table.journal.problem("max_distance needs a column of distances, and there is none")
         return np.zeros(len(table))
@@ -133,9 +138,11 @@ def duration_unit_of(table: Table, option: str | None) -> float | None:
 
 
 def read_durations(table: Table, rule: Rule, unit_option: str | None) -> Floats | None:
-    """Each row's duration in minutes, shape (rows,); None if the table has none that matter.
+    """Each row's duration in minutes, shape (rows,), or None if the table has none to use.
 
-    The unit is the user's `unit_option`, or that in the heading, or else minutes.
+    The unit is the user's `unit_option`, or else that in the column's heading. If the `rule` for a
+    contact depends on its length, a bad cell is an error, and an unknown unit is taken to be
+    minutes. Otherwise a bad cell gives 0, and an unknown unit gives None.
     """
     if not table.has("duration"):
         return None
@@ -148,7 +155,11 @@ def read_durations(table: Table, rule: Rule, unit_option: str | None) -> Floats 
 
 
 def durations_without_unit(table: Table) -> Floats:
-    """Each row's duration, taken to be in minutes. One of over a day is a problem, and gives 0."""
+    """Read a column of durations whose unit is unknown as minutes, shape (rows,).
+
+    A duration of over a day suggests another unit. It is listed as a problem of the file, and gives
+    0.
+    """
     table.note("took durations to be minutes; --duration-unit changes that")
     minutes = cells.numbers(table, "duration")
     too_long = minutes > MINUTES_A_DAY
@@ -160,28 +171,31 @@ def durations_without_unit(table: Table) -> Floats:
 
 
 def readable_durations(table: Table, seconds_per_unit: float) -> Floats:
-    """Each row's duration in minutes, or 0 where it is unreadable or absurdly long.
+    """The column duration in minutes, (rows,), with 0 where a cell is unreadable or absurdly long.
 
-    This is for durations that only show which records last for days, so a bad one does no harm.
+    It is used when a contact counts however short it is. The durations then only show which rows
+    last for several days, so a bad cell is no reason to refuse the file.
     """
-    texts, codes = table.columns["duration"]
+    texts, codes = table.columns["duration"]  # the distinct texts, and each row's index into them
     numbers = np.asarray(pd.to_numeric(texts, errors="coerce"), dtype=float)
     minutes = numbers * (seconds_per_unit / 60)
-    return np.asarray(np.where(minutes <= MAX_DAYS * MINUTES_A_DAY, minutes, 0)[codes])
+    is_usable = minutes <= MAX_DAYS * MINUTES_A_DAY  # False for NaN too
+    return np.asarray(np.where(is_usable, minutes, 0)[codes])
 
 
 def minutes_together(
     table: Table, rule: Rule, durations: Floats | None, periods: Periods
 ) -> Floats | None:
-    """How many minutes each row's two users were together; None if the `rule` does not ask.
+    """How many minutes each row's two users were together, (rows,).
 
-    The first of these that the table has counts: its `durations`, the time from start to end in its
-    `periods`, or the rule's `slot_minutes`, which is the same for every row.
+    It is None if the `rule` for a contact does not depend on its length. Otherwise it is the first
+    of these that exists: the table's `durations`, the time from start to end in its `periods`, or
+    the rule's `slot_minutes`, a fixed length for every row.
     """
     if not rule.needs_minutes:
         return None
     if durations is not None:
-        if periods.whole_days:
+        if periods.whole_days:  # the file gives first and last days, without times
             table.note("warning: a record of several days counts with its whole duration on each")
         return durations
     slot = float(rule.slot_minutes or 0)
@@ -197,9 +211,11 @@ def minutes_together(
 
 
 def on_each_day(table: Table, records: Records, periods: Periods) -> Records:
-    """Repeat each of a table's `records` for every day that it covers, sharing out its minutes.
+    """Cut each record of a meeting that lasts into another day into one record for each day.
 
-    `periods` says when each starts and how long it lasts. Too many days are refused.
+    A meeting from 23:00 to 02:00 becomes two, with a third and two thirds of its minutes. `periods`
+    says when each of the `records` starts and how long it lasts. The `table` that they came from
+    gets a note, or is refused if they cover too many days.
     """
     if periods.seconds is None:
         return records
@@ -229,14 +245,16 @@ def on_each_day(table: Table, records: Records, periods: Periods) -> Records:
 
 
 def haslemere_times(table: Table) -> Times:
-    """The times in the Haslemere data set, which numbers its steps of 5 minutes from 1.
+    """Read the times of the Haslemere contact data, whose steps of 5 minutes are numbered from 1.
 
-    Steps 1 to 192 are day 0. A column that looks like anything but such steps gets a warning.
+    The nights are cut out, so steps 1 to 192 are day 0. There is a warning if the column holds
+    fractions, or moves by multiples of 20 as the seconds in a SocioPatterns file do.
     """
     steps = cells.numbers(table, "time", 1, 1e9)
     distinct = np.unique(steps)
-    like_seconds = len(distinct) > 2 and not (np.diff(distinct) % SOCIOPATTERNS_STEP).any()
-    if like_seconds or (distinct % 1).any():
+    like_seconds = len(distinct) > 2 and (np.diff(distinct) % SOCIOPATTERNS_STEP == 0).all()
+    has_fractions = (distinct % 1).any()
+    if like_seconds or has_fractions:
         table.note("warning: the first column does not look like steps 1, 2, 3; check --format")
     days = ((steps - 1) // HASLEMERE_STEPS_A_DAY).astype(np.int64)
     return Times(days, dated=False, instants=HASLEMERE_STEP * steps)
@@ -252,8 +270,8 @@ def check_steps(table: Table, times: Times, step: float) -> None:
         return
     distinct = np.sort(pd.unique(times.instants))
     gaps = np.diff(distinct) if len(distinct) > 1 else distinct
-    is_whole = np.isclose(gaps, step * np.round(gaps / step), rtol=0, atol=0.5)
-    if is_whole.mean() <= 0.5:
+    is_multiple = np.isclose(gaps, step * np.round(gaps / step), rtol=0, atol=0.5)
+    if is_multiple.mean() <= 0.5:
         table.note(
             f"warning: the first column does not hold times {step:g} s apart, as the layout t i j "
             "does; if the columns are others, add a header and leave out --format"
@@ -279,6 +297,8 @@ def placeholders(table: Table, ids: pd.Index, user_a: Ints, user_b: Ints) -> Boo
     if (like_nobody & is_in_both).any():
         words = ", ".join(ids[like_nobody & is_in_both][:10])
         table.note(f"warning: {words} is on both sides, so counts as a person; if not, remove it")
+
+    # Another doubt: in a log of people who meet each other, someone should be in both columns.
     each_has_several = is_in_a[~is_nobody].sum() > 1 and is_in_b[~is_nobody].sum() > 1
     if each_has_several and not is_in_both.any():
         table.note(
@@ -289,7 +309,10 @@ def placeholders(table: Table, ids: pd.Index, user_a: Ints, user_b: Ints) -> Boo
 
 
 def look_like_nobody(ids: pd.Index) -> Bools:
-    """Which `ids` are spelt like NA, none or -1. Beside an id such as -37, -1 is a person too."""
+    """For each of the `ids`, whether it looks like a logger's word for "nobody": NA, none or -1.
+
+    If the file has other negative ids, such as -37, all negative ids are taken to be people.
+    """
     like_nobody = np.array([bool(PLACEHOLDER.fullmatch(name)) for name in ids], dtype=bool)
     is_negative = np.asarray(ids.str.fullmatch(r"-\d+"), dtype=bool)
     if (is_negative & ~like_nobody).any():

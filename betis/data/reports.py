@@ -67,14 +67,15 @@ def read_tests(path: Source, **options: Any) -> pd.DataFrame:
 def daily_labels(table: Table, field: str, spellings: dict[str, list[str]]) -> pd.DataFrame:
     """Parse a table of reports or tests into one row of day, user and `field` per day and user.
 
-    `field` is "report" or "result", and `spellings` gives its labels, each with its other
-    spellings. Repeated and inconclusive rows are left out, and a user's latest row of a day stands.
+    `field` is "report" or "result". `spellings` lists the ways to write each answer, as in
+    {"positive": ["pos", "yes"]}. Repeated and inconclusive rows are left out, and of a user's rows
+    on one day the latest is kept.
     """
     ids, [user] = read_ids(table, "user")
     codes = cells.labels(table, field, spellings)
     problems_before = len(table.journal.problems)
     times = read_times(table)
-    if len(table.journal.problems) == problems_before:
+    if len(table.journal.problems) == problems_before:  # all the times could be read
         check_span(table, times)
     rows = pd.DataFrame(
         {
@@ -90,14 +91,14 @@ def daily_labels(table: Table, field: str, spellings: dict[str, list[str]]) -> p
     inconclusive = rows[field].isin(list(NO_RESULT)).to_numpy()
     table.note_left_out(inconclusive & ~repeated, "inconclusive results")
     rows = rows[~repeated & ~inconclusive].sort_values(["day", "user", "instant"], kind="stable")
-    if problems_before == 0:  # an unreadable label would seem to conflict
+    if problems_before == 0:  # else an unreadable answer might be mistaken for a conflict
         check_conflicts(table, rows, field, times.dated)
     table.journal.refuse_if_problems()
 
     rows = latest_of_each_day(table, rows, field)
     days = day_labels(rows["day"], times.dated)
     result = rows[["day", "user", field]].assign(day=days).reset_index(drop=True)
-    lines = {}  # where the last and the first day stand in the file, for the messages of `join`
+    lines = {}  # the file's line for its last and its first day, for later error messages to cite
     if len(rows):
         lines[str(days[-1])] = table.place(rows.index[-1])
         lines[str(days[0])] = table.place(rows.index[0])
@@ -106,9 +107,10 @@ def daily_labels(table: Table, field: str, spellings: dict[str, list[str]]) -> p
 
 
 def check_conflicts(table: Table, rows: pd.DataFrame, field: str, dated: bool) -> None:
-    """Add a problem if a user has two labels in `field` at one instant.
+    """List a problem in the `table` if a user gives two answers at once, such as healthy and covid.
 
-    The `rows` are distinct, sorted by day, user and instant, and indexed by their row in the table.
+    `field` is the column of answers, and `dated` says whether the days are dates. The `rows` are
+    distinct, sorted by day, user and instant (the time), and indexed by their row in the `table`.
     """
     conflicts = rows.duplicated(["day", "user", "instant"]).to_numpy()
     if not conflicts.any():
@@ -125,12 +127,13 @@ def check_conflicts(table: Table, rows: pd.DataFrame, field: str, dated: bool) -
 
 
 def latest_of_each_day(table: Table, rows: pd.DataFrame, field: str) -> pd.DataFrame:
-    """Keep each user's last row of each day. "missing" in `field` never replaces a real answer.
+    """Keep each user's last row of each day, and note in the `table` how many were left out.
 
-    The `rows` are sorted by day, user and instant, and indexed by their row in the `table`.
+    The `rows` are sorted by day, user and time, and indexed by their row in the `table`. A row
+    whose `field`, "report" or "result", says "missing" is kept only if that day has no real answer.
     """
     says_something = (rows[field] != "missing").to_numpy()
-    missing_first = rows.iloc[np.argsort(says_something, kind="stable")]
+    missing_first = rows.iloc[np.argsort(says_something, kind="stable")]  # False sorts first
     latest = missing_first.drop_duplicates(["day", "user"], keep="last")
     overtaken = np.zeros(len(table), dtype=bool)
     overtaken[rows.index.difference(latest.index)] = True

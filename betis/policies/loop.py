@@ -103,7 +103,8 @@ def intervene(
 
     users = count_users(town.population, adoption)
     world = Simulation(model, town, seed=seed)
-    today = Today(filter_class(method)(model, users, world.nonuser_contacts(users)))
+    risk_filter = filter_class(method)(model, users, world.nonuser_contacts(users))
+    today = Today(risk_filter)  # all that the app knows, and so all that the policy sees
     complies = generator(seed, Stream.COMPLIANCE).random(users) < compliance
     last_sample_on = np.full(users, NEVER)
     samples: list[Ints] = []  # for each day, rows of (user, result)
@@ -112,7 +113,7 @@ def intervene(
 
     for day in range(days):
         today.past_reports.append(world.reports(users))
-        if 0 < delay <= day:
+        if 0 < delay <= day:  # earlier samples' results arrive before today's choice
             today._receive(samples[day - delay])
 
         priority = policy(today)
@@ -122,12 +123,12 @@ def intervene(
         tested = choose(priority, budget, ~today.confirmed & ~is_waiting, seed=seed, day=day)
         last_sample_on[tested] = day
         samples.append(np.column_stack([tested, world.test(tested)]))
-        if delay == 0:
+        if delay == 0:  # today's results arrive before today's contacts
             today._receive(samples[day])
 
         released_on = today.confirmed_on + delay + isolation_days
         isolated = np.zeros(town.population, dtype=bool)
-        isolated[:users] = today.confirmed & complies & (day < released_on)
+        isolated[:users] = today.confirmed & complies & (day < released_on)  # users come first
         today.past_contacts.append(pairs.without(world.user_contacts(users), isolated))
         states.append(world.states)
         in_isolation.append(np.count_nonzero(isolated))
@@ -139,16 +140,18 @@ def intervene(
 
 
 def policy_and_method(policy: str | Policy, method: Method) -> tuple[Policy, Method]:
-    """Turn the `policy` and `method` given to `intervene` into a policy function and a filter.
+    """Turn the arguments of `intervene` into a function that ranks users for a test, and a filter.
 
-    A function is kept, and a name such as "random" is looked up. A filter's name, such as "pair",
-    gives the policy `highest_risk`. That filter then replaces `method`, if that is the default.
+    `policy` may be such a function already, the name of one, or the name of a filter, which means
+    "test those at the highest risk". `method` is the filter that estimates the risk. For example,
+    ("random", "betis") gives (at_random, "betis"), and ("pair", "betis") gives (highest_risk,
+    "pair").
     """
     if callable(policy):
         return policy, method
     check_choice("policy", policy, NAMED | METHODS)
     if policy not in METHODS:
         return NAMED[policy], method
-    if method == "betis":
+    if method == "betis":  # the default, which gives way to the filter that `policy` names
         return highest_risk, policy
     return highest_risk, method

@@ -54,34 +54,39 @@ def symptom_tally(today: Today) -> Floats:
     ill = np.flatnonzero(has_symptoms(today))
     newest_first = today.past_reports[::-1][:LONGEST_SPELL]
     recent = np.array([reports[ill] for reports in newest_first])  # (days ago, ill users)
+    # Going back from today, this is True until the user's first healthy day, and False from there.
     in_spell = np.logical_and.accumulate(recent != Report.HEALTHY.value)
     spell_length = in_spell.sum(axis=0)
     covid_days = (in_spell & (recent == Report.COVID.value)).sum(axis=0)
     other_days = spell_length - covid_days
-    lead = covid_days - other_days - 0.01 * spell_length  # newer spells win ties
+    tie_break = 0.01 * spell_length  # far less than one day's report; favours newer spells
+    ill_tally = covid_days - other_days - tie_break
 
+    # `negative_on` is the day of each user's latest negative test.
     negative_in_spell = today.negative_on[ill] > today.day - spell_length
     tally = np.zeros(len(today.reports))
-    tally[ill] = np.where(negative_in_spell, ONLY_A_COLD, lead)
+    tally[ill] = np.where(negative_in_spell, ONLY_A_COLD, ill_tally)
     return tally
 
 
 def symptoms_first(today: Today) -> Floats:
     """Each user's priority for a test, (users,): first those with symptoms `today`, then the rest.
 
-    Those with symptoms are ranked by their `symptom_tally`, and the rest share one priority. Anyone
-    who has tested negative since their symptoms began comes last of all.
+    Those with symptoms are ranked by their `symptom_tally`: the days on which they reported
+    COVID-19, less those of another illness. Anyone who has tested negative since their symptoms
+    began comes last of all, even after the healthy.
     """
-    below_any_spell = -LONGEST_SPELL - 1
-    return np.where(has_symptoms(today), symptom_tally(today), below_any_spell)
+    healthy_priority = -LONGEST_SPELL - 1  # just below the longest run of another illness
+    return np.where(has_symptoms(today), symptom_tally(today), healthy_priority)
 
 
 def contact_tracing(today: Today) -> Floats:
     """Give priority for a test to users with symptoms, and to those who met a confirmed case.
 
-    The priority is the `symptom_tally`, plus up to 1.5 for such contacts in the last week. A
-    contact counts if it was at most three days before the case's sample, or later. It counts for
-    less as it ages, and for much less if the user tested negative three or more days after it.
+    A user with symptoms starts from their `symptom_tally`: their days of reporting COVID-19, less
+    those of another illness. The others start from -1.5. Meeting cases in the last week adds up to
+    1.5. A meeting counts if the case's positive sample was taken by three days after it. It counts
+    for less as it ages, and for much less if the user tested negative three or more days after it.
 
     Args:
         today: The app's records.

@@ -28,14 +28,18 @@ class Today:
     """
 
     def __init__(self, belief: Filter) -> None:
-        """Start with no reports, contacts or test results, and with the new filter `belief`."""
+        """Start the app's records, with no reports, contacts or test results yet.
+
+        `belief` is a filter, still on day 0, that will estimate each user's risk from these
+        records.
+        """
         self.past_reports: list[Ints] = []
         self.past_contacts: list[Ints] = []
-        self.confirmed_on = np.full(belief.users, NEVER)
-        self.negative_on = np.full(belief.users, NEVER)
+        self.confirmed_on = np.full(belief.users, NEVER)  # the day of a positive sample
+        self.negative_on = np.full(belief.users, NEVER)  # the day of the latest negative one
         self._results: list[Ints] = []  # by the day of the sample: rows of (user, result)
         self._settled = belief  # a filter that leaves a day only once that day's results are in
-        self._has_first_reports = False
+        self._has_first_reports = False  # whether that filter has been given day 0's reports
 
     @property
     def day(self) -> int:
@@ -101,8 +105,9 @@ class Today:
         if not self._has_first_reports:
             settled.update(self.past_reports[0])
             self._has_first_reports = True
-        for day in range(settled.day, min(len(self._results), self.day)):
-            update_with(settled, None, self._results[day])
+        first_unsettled_day = min(len(self._results), self.day)  # `_results` has an entry per day
+        for day in range(settled.day, first_unsettled_day):
+            update_with(settled, None, self._results[day])  # no reports, only the tests
             self._step_to_next_day(day, settled)
         if settled.day == self.day:
             return settled

@@ -17,11 +17,15 @@ class OptionalCache(FunctionCache):
     """Numba's store of compiled code on disk, except that failing to write to it is no error."""
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        """Store the code `data` compiled for the argument types `sig`, if there is room."""
+        """Save a compiled function to Numba's cache on disk, and carry on if that fails.
+
+        Numba calls this with the types of the arguments, `sig`, and the machine code, `data`.
+        """
         try:
             super().save_overload(sig, data)
         except OSError:  # a full disk: the code is in memory, and is compiled again next time
-            with suppress(OSError):  # empty the index, which may list code that was never written
+            # The cache's list of contents may now name code that was never written, so empty it.
+            with suppress(OSError):
                 self.flush()
 
 
@@ -30,6 +34,7 @@ def kernel(function: Function) -> Function:
 
     The compiled function releases Python's global lock, so other threads can run beside it.
     """
+    # With this error model, dividing by zero gives inf or NaN, as in NumPy, and raises nothing.
     compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
     with suppress(RuntimeError):  # no folder can be written to, as on some JupyterHubs
         compiled._cache = OptionalCache(function)  # as cache=True, but a full disk is no error

@@ -54,7 +54,7 @@ class Tally:
 
     @classmethod
     def of(cls, table: pd.DataFrame) -> "Tally":
-        """Count the rows of a table of contacts."""
+        """Count a table of contacts' rows for each day and each person, and add up any weights."""
         day = day_numbers(table["day"])
         days = span_of(day)
         rows_per_person: dict[str, int] = {}
@@ -68,7 +68,11 @@ class Tally:
         return cls(days, np.bincount(day - days.start).tolist(), rows_per_person, total_weight)
 
     def has_weights_of(self, earlier: "Tally") -> bool:
-        """Whether the total weight is that of the `earlier` tally. True if weights were dropped."""
+        """Whether a table's weights add up to the same as at an `earlier` count of its rows.
+
+        A table that has no column of weights now counts as unchanged. One that has gained it does
+        not.
+        """
         if self.total_weight is None:
             return True
         if earlier.total_weight is None:
@@ -88,16 +92,18 @@ class ContactLog(pd.DataFrame):
         return ContactLog
 
     def __finalize__(self, other: Any, method: str | None = None, **kwargs: Any) -> Self:
-        """Copy `_memory`, the days and people that a file covered, from `other` to this result.
+        """Pass on `_memory`, the days and people that a file covered, to a table made from `other`.
 
-        pandas calls this after each operation. By itself it would lose them in merge and concat.
+        pandas calls this on the result of each operation, whose name is `method`. It copies
+        `_memory` itself, except in a merge or a concat, where `other` holds several tables. A merge
+        gets that of its left table, and a concat that of all its parts together.
         """
         super().__finalize__(other, method, **kwargs)  # type: ignore[misc]
         if method == "merge":
             self._memory = getattr(other.left, "_memory", None)
         elif method == "concat":
-            with suppress(InputError, TypeError):  # the parts need not hold contacts any more
-                self._memory = stacked_memory(list(other.objs), self)
+            with suppress(InputError, TypeError):  # as when the parts have lost the column day
+                self._memory = combined_coverage(list(other.objs), self)
         return self
 
 
@@ -108,10 +114,11 @@ def as_contact_log(table: pd.DataFrame, covered: Coverage) -> ContactLog:
     return log
 
 
-def stacked_memory(parts: list[pd.DataFrame], whole: pd.DataFrame) -> tuple[Coverage, Tally]:
-    """The days and people that the `parts` cover together, and a tally of the rows of `whole`.
+def combined_coverage(parts: list[pd.DataFrame], whole: pd.DataFrame) -> tuple[Coverage, Tally]:
+    """What a table of contacts, `whole`, should remember when `pd.concat` has made it of `parts`.
 
-    `whole` is the table of contacts that `pd.concat` made of the parts.
+    That is the days and people that the parts cover together, and counts of the rows of `whole`.
+    The counts show later whether rows have been added or removed since.
     """
     for table in [whole, *parts]:
         check_columns("contacts", table, *COLUMNS)
@@ -127,40 +134,52 @@ def stacked_memory(parts: list[pd.DataFrame], whole: pd.DataFrame) -> tuple[Cove
 def coverage(table: pd.DataFrame) -> Coverage:
     """The days and people that a table of contacts covers.
 
-    A reader's table also remembers the days and people for which its file had no contact, and the
-    contacts that it set aside. Each is kept only while the table's rows still bear it out: the days
-    need the same rows per day, the people also the same rows per person, and the contacts set aside
-    also the same weights. Any other table covers just what is in its rows.
+    For an ordinary DataFrame, those are the ones in its rows. A table from `read_contacts` also
+    remembers what else its file held: days and people without a contact, and contacts that were set
+    aside for an id such as NA. The user may have edited the table since, so its rows are counted
+    again. The more the counts differ from those when it was read, the less of that is kept.
     """
     people = people_in(table)
     if not isinstance(table, ContactLog) or table._memory is None:
         return Coverage(span_of(day_numbers(table["day"])), people)
     remembered, when_read = table._memory
     now = Tally.of(table)
-    if now.rows_per_day != when_read.rows_per_day:
+    if now.rows_per_day != when_read.rows_per_day:  # keep nothing
         return Coverage(now.days, people)
-    remembered = remembered.shifted(now.days.start - when_read.days.start)
-    if now.rows_per_person != when_read.rows_per_person:
+    days_moved = now.days.start - when_read.days.start  # as by table["day"] += 7
+    remembered = remembered.shifted(days_moved)
+    if now.rows_per_person != when_read.rows_per_person:  # keep only the days
         return Coverage(remembered.days, people)
-    # Categories name the people themselves, and a user may have removed some on purpose.
+    # Add the people without a contact. A categorical column lists them already, as categories,
+    # unless the user has removed them on purpose.
     if not isinstance(table["user_a"].dtype, pd.CategoricalDtype):
-        with suppress(ValueError):  # the ids have become numbers, and a remembered one is not
+        with suppress(ValueError):  # the ids are numbers now, and one such as "ann" cannot be
             people = people.union(remembered.people.astype(people.dtype))
-    if not now.has_weights_of(when_read):
+    if not now.has_weights_of(when_read):  # keep all but the contacts set aside
         return Coverage(remembered.days, people)
     return replace(remembered, people=people)
 
 
 def ids_set_aside(table: pd.DataFrame) -> set[str]:
-    """Both ids of every contact that a reader left out because one, such as NA, meant nobody."""
+    """The ids in the contacts that were left out of `table` when its file was read.
+
+    A contact is set aside if one of its ids, such as NA, seems to mean nobody. So a row "ann,NA" in
+    the file gives {"ann", "NA"}. A table that was not read from a file gives none.
+    """
     if not isinstance(table, ContactLog) or table._memory is None:
         return set()
     remembered, _ = table._memory
-    return {person for part in remembered.set_aside for person in part[USERS].to_numpy().flat}
+    ids: set[str] = set()
+    for contacts in remembered.set_aside:
+        ids.update(contacts[USERS].to_numpy().flat)
+    return ids
 
 
 def people_in(table: pd.DataFrame) -> pd.Index:
-    """Everyone in the two columns of users. Of a categorical column, all its categories."""
+    """The ids in the columns user_a and user_b of a table of contacts, each once.
+
+    A categorical column gives all its categories, even those that are in no row.
+    """
     if table[USERS].isna().to_numpy().any():
         raise InputError("the contacts have a row without a user")
     first, second = (table[column].astype("category").cat.categories for column in USERS)
@@ -170,7 +189,7 @@ def people_in(table: pd.DataFrame) -> pd.Index:
 def contacts_by_day(
     table: pd.DataFrame, ids: pd.Index, days: range
 ) -> tuple[list[Ints], list[Floats] | None]:
-    """Split a table of contacts into `days`.
+    """Split a table of day, user_a, user_b and perhaps weight into one array for each of `days`.
 
     Returns:
         For each day an (m, 2) array of positions in `ids`, and for each day the m weights.

@@ -19,6 +19,8 @@ PathLike = str | os.PathLike[str]
 MAX_BYTES = 2_000_000_000  # once unpacked
 BLOCK = 1 << 22  # bytes
 REPLACEMENT = "\ufffd"  # what a decoder puts for bytes that make no letter
+GZIP_START = b"\x1f\x8b"
+ZIP_START = b"PK\x03\x04"
 MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -35,7 +37,7 @@ FILES_READ: set[Path] = set()
 def only_member(archive: zipfile.ZipFile, path: Path) -> str:
     """The name of the one file in a zip `archive`, hidden ones aside. Messages cite `path`."""
     names = archive.namelist()
-    if "[Content_Types].xml" in names or "mimetype" in names:
+    if "[Content_Types].xml" in names or "mimetype" in names:  # .docx and .ods are zips too
         raise InputError(f"{path}: this is an office document other than .xlsx; save it as CSV")
     files = [name for name in names if not name.endswith("/")]
     files = [name for name in files if not Path(name).name.startswith(".")]
@@ -54,9 +56,9 @@ def open_bytes(path: Path) -> Iterator[IO[bytes]]:
                 raise InputError(f"{path}: this is a pipe; save its content to a file")
             start = stream.read(4)
             stream.seek(0)
-            if start.startswith(b"\x1f\x8b"):
+            if start.startswith(GZIP_START):
                 stream = cast(IO[bytes], stack.enter_context(gzip.GzipFile(fileobj=stream)))
-            elif start == b"PK\x03\x04":
+            elif start == ZIP_START:
                 archive = stack.enter_context(zipfile.ZipFile(stream))
                 stream = stack.enter_context(archive.open(only_member(archive, path)))
             yield stream
@@ -66,7 +68,7 @@ def open_bytes(path: Path) -> Iterator[IO[bytes]]:
 
 
 def blocks_of(path: Path) -> Iterator[bytes]:
-    """The unpacked content of a file, a `BLOCK` at a time. Too large a file is refused."""
+    """The bytes of a file, unzipped if need be, in pieces of `BLOCK`. A huge file is refused."""
     size = 0
     with open_bytes(path) as stream:
         for block in iter(lambda: stream.read(BLOCK), b""):
@@ -82,9 +84,11 @@ def line_ends(block: bytes) -> int:
 
 
 def marked_encoding(start: bytes) -> str | None:
-    """The encoding that a file's first bytes show, or None if they show none.
+    """The encoding that a file's first bytes, `start`, show, or None if they show none.
 
-    A byte order mark shows it. So do many zero bytes, as UTF-16 has one in each plain letter.
+    Some files begin with a byte order mark, a few bytes that name the encoding. Without one, a file
+    in which over a quarter of the bytes are zero is UTF-16. That writes "A" as the bytes 65, 0
+    (little-endian, "le") or 0, 65 (big-endian, "be").
     """
     for mark, encoding in MARKS:
         if start.startswith(mark):
@@ -105,10 +109,12 @@ def survey(path: Path) -> tuple[str, int]:
 
 
 def survey_unmarked(path: Path) -> tuple[str, int]:
-    """Whether a file is in "utf-8" or "cp1252" (Windows-1252), and its number of line ends.
+    """Guess a text file's encoding and count its line ends, as in ("utf-8", 120).
 
-    It is UTF-8 if all of it decodes as that, and Windows-1252 if most letters beyond ASCII don't. A
-    file in between is damaged UTF-8, and is refused.
+    This is for a file whose first bytes don't show the encoding. It is decoded as UTF-8, and each
+    letter beyond ASCII, such as é, comes out either valid or broken. With none broken, the file is
+    "utf-8". With most broken, it is "cp1252" (Windows-1252). Anything between is refused as
+    damaged.
     """
     decoder = codecs.getincrementaldecoder("utf-8")("replace")
     lines = 0
@@ -122,11 +128,13 @@ def survey_unmarked(path: Path) -> tuple[str, int]:
                 f"{path}: this is not a text file, as line {line} has a NUL byte; save it as CSV"
             )
         text = decoder.decode(block, final=len(block) < BLOCK)
+        # The decoder puts REPLACEMENT for a broken letter, but the file may hold that sign too.
         broken = text.count(REPLACEMENT) - block.count(REPLACEMENT.encode())
         if broken and first_broken_line is None:
             first_broken_line = lines + text.count("\n", 0, text.index(REPLACEMENT)) + 1
         broken_letters += broken
-        valid_letters += len(text) - len(text.encode("ascii", "ignore")) - broken
+        beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+        valid_letters += beyond_ascii - broken
         lines += line_ends(block)
     if broken_letters == 0:
         return "utf-8", lines
@@ -169,16 +177,17 @@ def keep_access(old: Path, new: Path) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A temporary path to write to. It takes the place of `path` only if the block succeeds.
+    """Give a `with` block a temporary path to write to, and rename it to `path` if all goes well.
 
-    Those who may read the file stay the same, also while it is being written.
+    So a failure never leaves half a file. If `path` exists, the new file gets its permissions, and
+    is private until then.
     """
-    target = Path(os.path.realpath(path))  # a link stays a link
+    target = Path(os.path.realpath(path))  # replace the file that a link points to, not the link
     temporary = target.with_name(f".betis-{os.getpid()}-{target.name}")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
-            temporary.touch(0o600 if target.exists() else 0o666)
+            temporary.touch(0o600 if target.exists() else 0o666)  # owner only, or as any new file
             yield temporary
             keep_access(target, temporary)
             temporary.replace(target)

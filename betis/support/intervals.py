@@ -15,7 +15,7 @@ def ratio(part: float, whole: float) -> float:
 
 
 def interval(values: pd.Series) -> tuple[float, float]:
-    """The mean over seeds, with its 95% Student-t interval.
+    """The mean of a measure over runs with different seeds, and its 95% Student-t interval.
 
     Args:
         values: One number for each seed. NaN is skipped.
@@ -23,20 +23,20 @@ def interval(values: pd.Series) -> tuple[float, float]:
     Returns:
         The mean, and half the width of the interval, which is NaN with fewer than two numbers.
     """
-    from scipy.special import stdtrit  # slow to import
+    from scipy.special import stdtrit  # the quantiles of Student's t; slow to import
 
     values = pd.Series(values)
     name = f"the values of {values.name or 'a measure'}"
     known = as_array(name, values.dropna()).astype(float)
     if len(known) < 2:
-        return ratio(known.sum(), len(known)), float("nan")
+        return ratio(known.sum(), len(known)), float("nan")  # the mean of none is NaN too
     standard_error = known.std(ddof=1) / np.sqrt(len(known))
     t_quantile = stdtrit(len(known) - 1, 0.975)
     return float(known.mean()), float(t_quantile * standard_error)
 
 
 def plus_minus(values: pd.Series, digits: int = 3) -> str:
-    """The `interval` of `values` as text with that many `digits`, such as "0.470 ± 0.017"."""
+    """The mean of `values` ± its 95% interval, to `digits` decimals, such as "0.470 ± 0.017"."""
     check_whole("digits", digits)
     mean, half_width = interval(values)
     if np.isnan(mean):
@@ -106,12 +106,13 @@ def crossing(values: pd.Series, limit: float | pd.Series) -> str:
     excess = (values - limit).dropna()
     places_above = np.flatnonzero(excess > 0)
     if len(places_above) == 0:
-        return first_above(values, limit)
+        return first_above(values, limit)  # its words for "never" or "not defined"
     first = places_above[0]
     if first == 0:
         return f"already at {excess.index[0]:.0%}"
     either_side = excess.iloc[[first - 1, first]]
-    return f"at about {np.interp(0, either_side, either_side.index):.0%}"
+    share_at_zero_excess = np.interp(0, either_side, either_side.index)
+    return f"at about {share_at_zero_excess:.0%}"
 
 
 def over_seeds(runs: pd.DataFrame, by: str | list[str], digits: int = 3) -> pd.DataFrame:
@@ -130,5 +131,6 @@ def over_seeds(runs: pd.DataFrame, by: str | list[str], digits: int = 3) -> pd.D
     index_and_columns = runs.iloc[:0].reset_index(allow_duplicates=True)
     check_columns("runs", index_and_columns, *np.atleast_1d(by))
     groups = runs.drop(columns="seed").groupby(by, sort=False, observed=True, dropna=False)
-    # With `agg(plus_minus, digits=digits)`, pandas before 3.1 would pool all the columns.
+    # `partial` is needed: given `digits` as a keyword of `agg`, pandas before 3.1 would hand
+    # `plus_minus` all the columns at once.
     return pd.DataFrame(groups.agg(partial(plus_minus, digits=digits)))

@@ -40,10 +40,10 @@ def check_memory(what: str, needed: float) -> None:
 def affordable_workers(data_each: float = PROCESS / 2, reserved: float = 4 * PROCESS) -> int:
     """How many worker processes to start: one per core, or as many as fit in memory, or else one.
 
-    A container often sees all the cores of its host, and gets a sliver of the memory.
+    One per core can be too many: a container often sees all its host's cores, but little memory.
 
     Args:
-        data_each: The bytes that each worker needs for its data, beside Python itself.
+        data_each: The bytes that each worker needs for its data. Python itself takes `PROCESS`.
         reserved: The bytes to leave for other processes.
     """
     workers_that_fit = (available_memory() - reserved) // (PROCESS + data_each)

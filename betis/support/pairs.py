@@ -21,9 +21,12 @@ def to_keys(low: Ints, high: Ints) -> Ints:
 
 
 def from_keys(keys: Ints) -> Ints:
-    """Unpack `keys`, (m,), each of them low * 2^32 + high, into rows of (low, high), (m, 2)."""
+    """Unpack m numbers, the `keys`, into m pairs of indices, shape (m, 2).
+
+    A key is low * 2^32 + high, and gives the row (low, high).
+    """
     low = keys >> 32
-    high = keys & 0xFFFFFFFF
+    high = keys & 0xFFFFFFFF  # the last 32 bits
     # The transpose keeps each column together in memory, since callers read whole columns.
     return np.array([low, high], dtype=np.int32).T
 
@@ -147,9 +150,10 @@ def among_users(pairs: Ints, users: int) -> Ints:
 
 
 def weights_among_users(pairs: Ints, weights: Floats, users: int) -> Floats:
-    """The `weights`, (m,), of those `pairs`, (m, 2), in which both indices are below `users`.
+    """The `weights`, (m,), of those `pairs`, (m, 2), in which both people use the app.
 
-    Each pair must have its higher index second, since only that one is checked.
+    People with an index below `users` do. Each pair must have its higher index second, since only
+    that one is checked.
     """
     return weights[pairs[:, 1] < users]
 

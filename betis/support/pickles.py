@@ -15,7 +15,11 @@ class SameReleaseOnly:
         return {**self.__dict__, "_layout": LAYOUT}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Restore the attributes from a pickle, unless their format's version is not LAYOUT."""
+        """Restore the attributes from a pickle's `state`, unless another release wrote them.
+
+        `LAYOUT` is a version number, which is stored in each pickle and raised when the attributes
+        change.
+        """
         if state.get("_layout") != LAYOUT:
             raise InputError(
                 f"this {type(self).__name__} was pickled while it ran, by another release of "

@@ -54,13 +54,13 @@ def sweep(
 def count_workers(workers: int | None) -> int | None:
     """Check `workers`, and return the number of processes to ask joblib for.
 
-    -1 means one per core. On this machine, it becomes as many of those as fit in memory. On a
-    cluster it stays -1.
+    -1 means one per core. If the work runs on this machine, -1 is replaced by the number of cores,
+    or by fewer if memory is short. For a cluster it stays -1. None leaves the choice to joblib.
     """
     if workers is not None and (not isinstance(workers, Integral) or workers == 0):
         raise InputError(f"workers must be a whole number above 0, or -1 for all, not {workers!r}")
     backend, _ = get_active_backend()
-    on_this_machine = isinstance(backend, LokyBackend)
+    on_this_machine = isinstance(backend, LokyBackend)  # joblib's default, local processes
     if workers == -1 and on_this_machine:
         return affordable_workers()
     return workers
