@@ -80,7 +80,7 @@ class Check:
 
     @property
     def passes(self) -> bool:
-        """Whether both ends of the 95% interval meet the bar."""
+        """Whether all of the 95% interval meets the bar, as [0.92, 0.97] does "≥ 0.9"."""
         if _is_yes_or_no(self.values):
             low, high = binomial_interval(self.values)
         else:
@@ -96,6 +96,7 @@ class Check:
         Returns:
             The measure, its result, the bar with a tick or a cross, and the rival's result.
             With fewer than two values there is no interval, and the bar is left blank.
+            An example is ["Cases found", "0.955 ± 0.002", "≥ 0.8 ✓", "0.610 ± 0.004 at random"].
         """
         measure = f"*Aside:* {self.measure}" if self.aside else self.measure
         bar = ""
@@ -116,10 +117,18 @@ def _has_interval(check: Check) -> bool:
 
 
 def _is_close(check: Check) -> bool:
-    """Whether one more outbreak, or a slightly different bar, would change `check.passes`."""
+    """Whether a small change would turn `check` from passing to failing, or back.
+
+    A check passes if the 95% interval of its values, one for each outbreak, meets a threshold
+    called the bar. These changes are tried:
+
+    - If the bar is a share, moving it slightly up or down.
+    - If the values are True or False, adding one more of either kind.
+    - If they are numbers, moving the bar up or down by their margin of error.
+    """
     variants = []
     moves = []
-    # A bar of 0 or 1 stands for "better than" or "on every day", which leaves nothing to choose.
+    # A bar of exactly 0 ("better than") or 1 ("on every day") follows from the claim, so it stays.
     if 0 < check.bar < 1:
         moves += [-_SLIGHT_MOVE, _SLIGHT_MOVE]
     if _is_yes_or_no(check.values):
@@ -137,7 +146,7 @@ def verdict(checks: Sequence[Check]) -> str:
     """Judge a claim.
 
     Args:
-        checks: The claim's checks. Those that are `aside` don't count.
+        checks: The measurements that test the claim. Those marked `aside` don't count.
 
     Returns:
         "holds" if all pass, "holds in part" if some do, and "fails" if none does. It is
@@ -157,7 +166,11 @@ def _verdict_of(passes: Sequence[bool]) -> str:
 
 
 def _verdict_in_bold(checks: Sequence[Check]) -> str:
-    """A claim's verdict as Markdown, with "(close)" if one close check could overturn it."""
+    """A claim's verdict as Markdown, with "(close)" if one close check could overturn it.
+
+    An example is "**holds** (close)". A check is close if it only just passes or only just fails.
+    Checks that are marked `aside` are shown for interest, and have no part in the verdict.
+    """
     word = verdict(checks)
     if word == "cannot be judged":
         return f"**{word}**"
@@ -181,7 +194,7 @@ def table(claims: Mapping[str, Sequence[Check]]) -> str:
     rows = []
     for claim, checks in claims.items():
         rows.append([claim, _verdict_in_bold(checks), *checks[0].cells()])
-        for check in checks[1:]:
+        for check in checks[1:]:  # the claim and its verdict stand only in the first row
             rows.append(["", "", *check.cells()])
     return _with_heading(["Claim", "Verdict", "Measure", "Mean ± 95%", "Bar", "Baseline"], rows)
 

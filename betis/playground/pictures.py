@@ -27,6 +27,7 @@ def canvas(rows: int, columns: int, height: float, **grid: Any) -> tuple[Figure,
     Returns:
         The figure, and one `Axes` or an array of them.
     """
+    # Margins are shares of the figure. These leave 0.4 inches above the panels and 1.05 below.
     margins = {"left": 0.08, "right": 0.98, "top": 1 - 0.4 / height, "bottom": 1.05 / height}
     figure, axes = plots.subplots(rows, columns, size=(12, height), gridspec_kw=margins | grid)
     figure.set_layout_engine(None)
@@ -48,7 +49,9 @@ def legend_below(figure: Figure, *panels: Any) -> None:
 
 
 def curves(scene: Scene) -> Figure:
-    """Draw Figures 1 and 3 in small: the estimated counts, and the cases that tests find.
+    """Draw the true and estimated counts, and the cases that tests find, day by day.
+
+    These are small versions of the paper's Figures 1 and 3.
 
     Args:
         scene: The outbreak, the filter and the number of tests.
@@ -65,7 +68,8 @@ def curves(scene: Scene) -> Figure:
     asymptomatic = scores.asymptomatic_users(scene.seen, outbreak)
     label = f"found by {scene.settings['budget']} tests a day"
     plots.testing(right, asymptomatic, {label: scene.found}, "Asymptomatic users")
-    right.lines[0].set_label("_hidden")  # the legend has the truth from the left panel
+    # The left panel already puts the truth in the legend, which skips labels that start with "_".
+    right.lines[0].set_label("_hidden")
     legend_below(figure, left, right)
     return figure
 
@@ -84,7 +88,7 @@ def town_map(scene: Scene, day: int | None = None, crowd: bool = True) -> Figure
     figure, (truth, belief) = canvas(1, 2, 5.6, bottom=0.11, left=0.04, right=0.92, wspace=0.02)
     if day is None:
         day = scene.settings["day"]
-    users = scene.seen.users
+    users = scene.seen.users  # how many have the app; they come first among the people
     places = scene.outbreak.positions[day]
     for axes, people in (truth, places), (belief, places[:users]):
         if crowd:
@@ -92,6 +96,7 @@ def town_map(scene: Scene, day: int | None = None, crowd: bool = True) -> Figure
         axes.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], aspect=1, facecolor="#FAFAFA")
         axes.spines[:].set_visible(False)
     _mark_cases(truth, places, scene.outbreak.states[day], users)
+    # A user's risk is their probability of being infectious, with symptoms (I) or without (I_A).
     risk = scene.posterior.probabilities[day][:, [I, I_A]].sum(axis=1).round(4)
     rising = np.argsort(risk, kind="stable")  # so that the highest are drawn on top
     shown = rising[risk[rising] > 0.02]  # a lower risk would be an almost white dot
@@ -105,7 +110,11 @@ def town_map(scene: Scene, day: int | None = None, crowd: bool = True) -> Figure
 
 
 def _mark_cases(axes: Axes, places: Floats, states: Ints, users: int) -> None:
-    """Mark each infectious person at their place, (people, 2). The first `users` have the app."""
+    """Mark each infectious person on a map of the town.
+
+    `places` holds everyone's x and y, (people, 2), and `states` their true states, (people,).
+    `users` is the number of people who have the app, and they come first in both arrays.
+    """
     is_user = np.arange(len(states)) < users
     for state, label, marker in (I, "symptomatic user", "o"), (I_A, "asymptomatic user", "D"):
         cases = places[(states == state) & is_user]
@@ -148,7 +157,8 @@ def story(scene: Scene) -> Figure:
     states = scene.outbreak.states[:, user]
     _mark_events(events, scene.seen, user)
     plots.beliefs(belief, scene.posterior.probabilities[:, user], "")
-    plots.beliefs(truth, np.eye(6)[states], "")  # the truth is a belief without doubt
+    certain = np.eye(6)[states]  # probability 1 for each day's true state, (days, 6)
+    plots.beliefs(truth, certain, "")
     has_been_infected = states >= E  # E, I, I_A and R have the highest numbers
     fate = "never infected"
     if has_been_infected[-1]:
@@ -165,7 +175,8 @@ def _mark_events(axes: Axes, seen: Observations, user: int) -> None:
     met_anyone = []
     met_reporter = []
     for reports, contacts in zip(seen.reports, seen.contacts, strict=True):
-        partners = contacts[:, ::-1][contacts == user]  # the other one of each pair with the user
+        # Each row is a pair who met. For user 3, the rows [3, 8] and [1, 3] give partners 8 and 1.
+        partners = contacts[:, ::-1][contacts == user]
         met_anyone.append(len(partners) > 0)
         met_reporter.append((reports[partners] == Report.COVID).any())
     rows = {

@@ -70,8 +70,8 @@ class Scene:
         self.settings.update(
             p_move=town.p_move, adoption=adoption, budget=budget, seed=seed, method=method
         )
-        self.settings["day"] = int(self.outbreak.count(I).argmax())
-        self.settings["user"] = self.next_case(after=-1)
+        self.settings["day"] = int(self.outbreak.count(I).argmax())  # the peak of symptomatic cases
+        self.settings["user"] = self.next_case(after=-1)  # the first user to become a case
 
     def cached(self, stage: str, needs: tuple[str, ...], compute: Callable[[], Result]) -> Result:
         """Compute a result, or reuse the last one if its settings have not changed.
@@ -103,6 +103,7 @@ class Scene:
         """The simulated `Outbreak`, which is the truth, at the present settings."""
         town = replace(self._town, p_move=self.settings["p_move"])
         seed = self.settings["seed"]
+        # It is simulated again only if one of the settings named in OUTBREAK has changed.
         return self.cached(
             "outbreak", OUTBREAK, lambda: simulate(self.model, town, self.days, seed)
         )
@@ -125,13 +126,16 @@ class Scene:
         return self.cached("found", (*POSTERIOR, "budget"), self._count_found)
 
     def _count_found(self) -> Ints:
-        """Test the users most likely to be in I_A on each day. Returns the finds, shape (days,)."""
+        """How many asymptomatic cases (state I_A) each day's tests find, shape (days,).
+
+        The day's `budget` of tests goes to the users whom the filter thinks most likely to be one.
+        """
         budget = self.settings["budget"]
         if budget == 0:
             return np.zeros(self.days, dtype=int)
         priority = self.posterior.probabilities[:, :, I_A]
         by_number_of_tests = scores.found_by_testing(priority, self.seen, self.outbreak, budget)
-        return by_number_of_tests[:, -1]
+        return by_number_of_tests[:, -1]  # the columns are for 1, 2, ..., `budget` tests
 
     def next_case(self, after: int) -> int:
         """Find the next user who is infected during the outbreak, and becomes infectious.
@@ -143,8 +147,10 @@ class Scene:
             That user's number. If there is no such user, simply the next one.
         """
         states = self.outbreak.states[:, : self.seen.users]
-        # The states are numbered in the order of an infection: S, S_FA, E, I, I_A, R.
-        cases = np.flatnonzero((states[0] < E) & (states[-1] > E))
+        # States below E (exposed) are susceptible. Those above it are infectious or removed.
+        susceptible_on_first_day = states[0] < E
+        infectious_by_last_day = states[-1] > E
+        cases = np.flatnonzero(susceptible_on_first_day & infectious_by_last_day)
         if len(cases) == 0:
             return (after + 1) % self.seen.users
         later = cases[cases > after]

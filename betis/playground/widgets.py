@@ -42,7 +42,9 @@ def slider(value: float, label: str, low: float, high: float, step: float) -> An
 def controls_for(scene: Scene) -> dict[str, Any]:
     """A widget for each of the scene's settings, by name, that starts at its present value."""
     settings = scene.settings
-    controls = {name: slider(settings[name], *shape) for name, shape in SLIDERS.items()}
+    controls = {
+        name: slider(settings[name], *label_and_range) for name, label_and_range in SLIDERS.items()
+    }
     methods = ["betis", "pair"]
     if settings["method"] not in methods:
         methods.append(settings["method"])
@@ -115,10 +117,11 @@ class Playground(ipywidgets.VBox):  # type: ignore[misc]
     def redraw(self) -> None:
         """Draw again those pictures whose settings have changed, and renew the status line."""
         self.controls["user"].max = self.scene.seen.users - 1
-        for draw, needs in PICTURES.items():
+        for draw, needs in PICTURES.items():  # a function that draws, and the settings that it uses
             png = self.scene.cached(draw.__name__, needs, partial(self.render, draw))
             self.images[draw].value = png
-        self.status.value = escape(repr(self.scene.outbreak).strip("<>"))
+        summary = repr(self.scene.outbreak).strip("<>")  # "Outbreak: 10,000 people, 100 days, ..."
+        self.status.value = escape(summary)
 
     @in_style  # once for the whole picture, which is quicker than once for each call
     def render(self, draw: Callable[[Scene], Figure]) -> bytes:

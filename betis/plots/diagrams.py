@@ -40,7 +40,7 @@ def state_diagram(axes: Axes) -> None:
         axes.scatter(x, y, s=2300, color=STATE_COLOURS[state])
         ink = "white" if state in (I, R) else "black"
         axes.text(x, y, STATE_LABELS[state], ha="center", va="center", size=19, color=ink)
-        words_y = y + 0.62 if y > 0 else y - 0.62
+        words_y = y + 0.62 if y > 0 else y - 0.62  # just above or below the state's disc
         axes.text(x, words_y, STATE_WORDS[state], ha="center", va="center")
     arrow = {"arrowstyle": "-|>", "shrinkA": 27, "shrinkB": 27, "color": "black", "linewidth": 1.5}
     for start, end, label, offset in STEPS:
@@ -73,7 +73,8 @@ def story(axes: Axes, seen: Observations, names: Sequence[str]) -> None:
             label=label,
             zorder=3,
         )
-    along = np.linspace(0, 1, 20)
+    # An arc is a parabola from one user's row to the other's, which bulges sideways in the middle.
+    along = np.linspace(0, 1, 20)  # the share of the way along it
     for day, contacts in enumerate(seen.contacts):
         for user, other in contacts:
             rows_apart = other - user
@@ -95,7 +96,7 @@ def tree(
 
     Args:
         axes: The panel to draw in.
-        days: Each infected user's first day in E.
+        days: Each infected user's first day in E, that is, infected but not yet infectious.
         sources: For each infected user, those who may have infected them.
         rows: The users to show, from top to bottom. Other sources get no arrow.
         title: The panel's title.

@@ -41,7 +41,7 @@ def subplots(
     width = 10 if columns == 1 else 12
     figure = new_figure(size or (width, 1.2 + 3.6 * rows))
     panel_options = options.pop("subplot_kw", None) or {}
-    if not panel_options.keys() & {"projection", "polar"}:  # these bring a class of their own
+    if not panel_options.keys() & {"projection", "polar"}:  # these choose their own Axes class
         panel_options = {"axes_class": StyledAxes} | panel_options
     return figure, figure.subplots(rows, columns, subplot_kw=panel_options, **options)
 
@@ -62,12 +62,15 @@ def legend(figure: Figure, columns: int = 6) -> None:
 
 @in_style
 def add_caption(figure: Figure, caption: str) -> None:
-    """Fix the figure's layout, and write `caption` below it. `render` makes room for the text."""
+    """Freeze the positions of the figure's panels and legend, and write `caption` below them.
+
+    The text lies below the figure's bottom edge. `render` enlarges the saved picture to include it.
+    """
     engine = figure.get_layout_engine()
     if engine:
         engine.execute(figure)
         figure.set_layout_engine(None)
-    for box in figure.legends:  # or it would follow the edge of the picture down
+    for box in figure.legends:  # pin each legend, or it would move down onto the caption
         box.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
     width = int(CAPTION_LETTERS_PER_INCH * figure.get_figwidth())
     text = "\n".join(textwrap.fill(line, width) for line in caption.splitlines())
@@ -88,10 +91,10 @@ def render(figure: Figure, format: str = "png", dpi: int = 130) -> bytes:
     """
     check_type("figure", figure, Figure)
     check_choice("format", format, VARYING_METADATA)
-    left_out = dict.fromkeys(VARYING_METADATA[format])
+    left_out = dict.fromkeys(VARYING_METADATA[format])  # matplotlib omits a key set to None
     options: dict[str, Any] = {"format": format, "dpi": dpi, "metadata": left_out}
     for text in figure.texts:
-        if text.get_gid() == "caption":
+        if text.get_gid() == "caption":  # it lies below the figure, so extend the picture down
             below = CAPTION_MARGIN + CAPTION_LINE_HEIGHT * len(text.get_text().splitlines())
             options["bbox_inches"] = Bbox.from_extents(0, -below, *figure.get_size_inches())
     content = io.BytesIO()
@@ -105,7 +108,7 @@ def show(
     """Display a figure in a notebook, and save it as PNG and PDF if a folder is given.
 
     Args:
-        figure: The figure. It gains the caption, and its layout may be fixed from then on.
+        figure: The figure. It gains the caption, and its layout may be frozen from then on.
         name: The name of the two files, without an extension.
         folder: Where to save them.
         caption: Written into the picture. With the titles, it also makes the alt text.

@@ -29,7 +29,7 @@ def means(
 
     Args:
         axes: The panel to draw in.
-        runs: The table from `sweep`.
+        runs: The table from `sweep`, with a row for each setting and seed.
         x: The column along the horizontal axis.
         y: The column to average.
         by: A column whose values each get a line.
@@ -44,12 +44,13 @@ def means(
         places = np.array([place for place, _ in points])
         mean, half_width = rounded([interval(values) for _, values in points]).T
         colour = colours[index % len(colours)]
-        if colours is COLOURS:
+        if colours is COLOURS:  # the caller chose none
             colour = METHOD_COLOURS.get(str(label), colour)
         look: dict[str, Any] = {
             "label": label,
             "color": colour,
             "marker": MARKERS[index % len(MARKERS)],
+            # A long line marks every eighth point, and each line starts at another one.
             "markevery": (index, 8) if len(places) > 25 else 1,
             **line,
         }
@@ -58,7 +59,7 @@ def means(
         high = mean + half_width
         axes.fill_between(places, low, high, color=look["color"], alpha=0.18, linewidth=0)
     axes.set(xlabel=x, ylabel=y)
-    if runs[y].isna().all():
+    if runs[y].isna().all():  # nothing was drawn, so give the empty panel a range and a remark
         axes.update_datalim([(runs[x].min(), 0), (runs[x].max(), 1)])
         axes.text(0.5, 0.7, f"{y}: no cases to measure", ha="center", transform=axes.transAxes)
 
@@ -67,7 +68,7 @@ def curves(runs: pd.DataFrame, x: str, titles: Mapping[str, str], by: str) -> tu
     """Make a figure of means over seeds, as `plots.means` draws them, with a panel per column.
 
     Args:
-        runs: The table from `sweep`.
+        runs: The table from `sweep`, with a row for each setting and seed.
         x: The column along the horizontal axis.
         titles: The columns to average, each with the title of its panel.
         by: A column whose values each get a line.
@@ -87,7 +88,7 @@ def dots(runs: pd.DataFrame, titles: Mapping[str, str], by: str) -> tuple[Figure
     """Make a figure that compares methods or settings: a dot for each mean, with its 95% interval.
 
     Args:
-        runs: The table from `sweep`.
+        runs: The table from `sweep`, with a row for each setting and seed.
         titles: The columns to average, each with the title of its panel.
         by: A column whose values each get a row.
 
@@ -96,6 +97,7 @@ def dots(runs: pd.DataFrame, titles: Mapping[str, str], by: str) -> tuple[Figure
     """
     check_columns("runs", runs, by, *titles)
     rows = runs.groupby(by, sort=False)
+    last_row_y = 1 - rows.ngroups  # the rows run downwards, at y = 0, -1, -2 and so on
     size = (12, 1.3 + 0.5 * rows.ngroups)
     figure, [panels] = subplots(1, len(titles), size=size, sharey=True, squeeze=False)
     for axes, (column, title) in zip(panels, titles.items(), strict=True):
@@ -105,7 +107,7 @@ def dots(runs: pd.DataFrame, titles: Mapping[str, str], by: str) -> tuple[Figure
             axes.errorbar(mean, -row, xerr=half_width, fmt="o", markersize=8, color=colour)
         axes.set_yticks(-np.arange(rows.ngroups), [str(label) for label, _ in rows])
         low, high = axes.get_xlim()
-        axes.set(title=title, xlabel=column, ylim=(0.4 - rows.ngroups, 0.6))
+        axes.set(title=title, xlabel=column, ylim=(last_row_y - 0.6, 0.6))
         left = min(low, 0) if (runs[column] < 0).any() else 0
         axes.set_xlim(left, max(1.08 * high, 0.01))
     return figure, panels

@@ -31,7 +31,7 @@ STACK_ORDER = [I, I_A, E, S_FA, S, R]  # from the bottom, so that the risk can b
 
 
 def percent(*axes_or_axis: Any) -> None:
-    """Label shares in per cent.
+    """Label an axis of shares in per cent, so that 0.25 shows as 25%.
 
     Args:
         axes_or_axis: Each axis to label so, such as `axes.yaxis`.
@@ -72,7 +72,7 @@ def tracing(
     title: str,
     colours: Sequence[str] = COLOURS,
 ) -> None:
-    """Draw a panel of Figure 1 or 4: a true count, and estimates of it.
+    """Draw a true daily count and estimates of it, as in the paper's Figures 1 and 4.
 
     Args:
         axes: The panel to draw in.
@@ -96,11 +96,12 @@ def tracing(
 
 
 def identification(axes: Axes, positives: pd.DataFrame, title: str) -> None:
-    """Draw a panel of Figure 2 or 5: the infected users, and the true and false positives.
+    """Draw the infected users and the true and false positives (the paper's Figures 2 and 5).
 
     Args:
         axes: The panel to draw in.
-        positives: The table from `scores.positives`.
+        positives: The table from `scores.positives`, with a row for each day. It counts the users
+            who are infected ("actual"), rightly flagged ("true") and wrongly flagged ("false").
         title: The panel's title.
     """
     check_columns("positives", positives, "actual", "true", "false")
@@ -117,12 +118,12 @@ def identification(axes: Axes, positives: pd.DataFrame, title: str) -> None:
 def testing(
     axes: Axes, asymptomatic: ArrayLike, found: Mapping[str, ArrayLike], title: str
 ) -> None:
-    """Draw a panel of Figure 3 or 6: the asymptomatic users, and how many of them tests find.
+    """Draw the asymptomatic users and how many tests find, as in the paper's Figures 3 and 6.
 
     Args:
         axes: The panel to draw in.
-        asymptomatic: The number of users in I_A, shape (days,).
-        found: Each count of those found, shape (days,), under its label.
+        asymptomatic: The number of users who are infectious without symptoms, shape (days,).
+        found: For each way of testing, by its label, how many of them it finds, shape (days,).
         title: The panel's title.
     """
     axes.plot(asymptomatic, color="black", label="asymptomatic users")
@@ -143,8 +144,8 @@ def cumulative(
 
     Args:
         axes: An empty panel to draw in.
-        asymptomatic: The number of users in I_A, shape (days,).
-        found: Each count of those found, shape (days,), under its label.
+        asymptomatic: The number of users who are infectious without symptoms, shape (days,).
+        found: For each way of testing, by its label, how many of them it finds, shape (days,).
         title: The panel's title.
     """
     cases = np.cumsum(asymptomatic)
@@ -178,8 +179,9 @@ def beliefs(axes: Axes, probabilities: ArrayLike, title: str) -> None:
         probabilities: The user's probability of each state, shape (days, 6).
         title: The panel's title.
     """
+    # The upper edge of each state's band, (days, 6), with the infectious states at the bottom.
     tops = rounded(np.cumsum(np.asarray(probabilities)[:, STACK_ORDER], axis=1))
-    edges = np.arange(len(tops) + 1) - 0.5
+    edges = np.arange(len(tops) + 1) - 0.5  # each day's bar is centred on that day
     bottom: Any = np.zeros(len(tops))  # matplotlib's stubs allow only a number
     for top, state in zip(tops.T, STACK_ORDER, strict=True):
         label = f"{STATE_LABELS[state]}: {STATE_WORDS[state]}"

@@ -89,17 +89,19 @@ def ordered(count: int, palette: str = "YlGnBu") -> list[str]:
     Returns:
         The colours, as text such as "#1d91c0".
     """
+    # The ends of the map are too pale or too dark. Counting down makes a single colour a dark one.
     shades = matplotlib.colormaps[palette](np.linspace(0.88, 0.36, count)[::-1])
     return [matplotlib.colors.to_hex(shade) for shade in shades]
 
 
 def in_style(draw: Function) -> Function:
-    """`draw`, run with matplotlib's defaults and `STYLE`. The user's settings return after it."""
+    """Decorate `draw`, so that it runs with our matplotlib style and then restores the user's."""
 
     @wraps(draw)
     def styled(*arguments: Any, **keywords: Any) -> Any:
         """Call `draw` while the style is in force."""
-        if FULL_STYLE.items() <= matplotlib.rcParams.items():  # as in a nested call; saves time
+        already_in_force = FULL_STYLE.items() <= matplotlib.rcParams.items()
+        if already_in_force:  # as when one styled function calls another; setting it again is slow
             return draw(*arguments, **keywords)
         with matplotlib.style.context(["default", STYLE]):
             return draw(*arguments, **keywords)

@@ -121,7 +121,7 @@ def check_update(update: Answer) -> None:
     Args:
         update: The student's `update(belief, likelihood)`. All three arrays have shape (6,).
     """
-    cases = [
+    cases = [  # the probability of each of the six states, and that of the report in each state
         ([0.53, 0.19, 0.11, 0.08, 0.06, 0.03], MODEL.report_likelihood()[:, Report.COVID]),
         ([0.31, 0.07, 0.23, 0.13, 0.09, 0.17], MODEL.report_likelihood()[:, Report.HEALTHY]),
         ([0.02, 0.41, 0.0, 0.29, 0.16, 0.12], np.array([0.03, 0.2, 0.35, 0.85, 0.6, 0.07])),
@@ -141,10 +141,13 @@ def check_update(update: Answer) -> None:
 def check_escape(escape: Answer) -> None:
     """Check assignment 2, the probability of escaping infection, and print the verdict.
 
+    Each contact is infectious with the probability in `risks`, and if so infects with probability
+    `beta`. `epsilon` is the probability of being infected by someone without the app.
+
     Args:
         escape: The student's `escape(risks, beta, epsilon)`, with `risks` of shape (contacts,).
     """
-    cases = [
+    cases = [  # risks, beta and epsilon
         ([0.9, 0.35, 0.12], 0.4, 0.05),
         ([0.07, 1.0, 0.0, 0.61, 0.28], 0.73, 0.11),
         ([0.83], 0.17, 0.29),
@@ -172,6 +175,9 @@ def check_escape(escape: Answer) -> None:
 def check_baseline(share_ill: Answer) -> None:
     """Check assignment 3, the share in I from one day's reports, and print the verdict.
 
+    I is the state of having COVID-19 with symptoms. Such a user reports COVID-19 with probability
+    `p_tp`, and a user with another illness does so, as a false alarm, with probability `p_fa`.
+
     Args:
         share_ill: The student's `share_ill(reports, p_fa, p_tp)`, with `reports` of shape (users,).
     """
@@ -185,11 +191,13 @@ def check_baseline(share_ill: Answer) -> None:
         in_order = np.repeat([Report.HEALTHY, Report.OTHER_ILLNESS, Report.COVID], counts)
         reports = np.random.default_rng(1).permutation(in_order)
         model = Model(p_fa=p_fa, p_tp=p_tp)
-        [right] = rogan_gladen(Observations([[]], [reports]), model, population=1)[State.I]
+        one_day = Observations([[]], [reports])  # without contacts
+        # In a population of 1, the estimated number of people in I is their share.
+        [right] = rogan_gladen(one_day, model, population=1)[State.I]
         covid = np.mean(reports == Report.COVID)
         excess = covid - p_fa * np.mean(reports != Report.HEALTHY)
         gap = p_tp - p_fa
-        mistakes = {
+        mistakes = {  # the right answer is max(excess, 0) / gap
             "that takes the reports at their word.": covid,
             "only users with symptoms can raise a false alarm.": max(covid - p_fa, 0) / gap,
             "a share cannot be negative; return 0 instead.": excess / gap,
@@ -214,7 +222,7 @@ def check_policy(policy: Answer) -> None:
         _check_order(priority, today)
         return priority
 
-    cases = [
+    cases = [  # a model, a town, and the number of tests a day
         (Model(p_initial=0.1), Town(500, 0.06), 20),
         (Model(p_initial=0.23, p_fa=0.31, p_tp=0.67), Town(173, 0.09, p_move=0.6), 31),
         (Model(p_initial=0.06, alpha=0.45), Town(311, 0.05), 13),
@@ -244,6 +252,7 @@ def _check_order(priority: Floats, today: Today) -> None:
     for higher, lower in pairwise(occupied):
         if priority[higher].min() > priority[lower].max():
             continue
+        # The two groups are out of order. Say which of the two rules that breaks.
         if said_covid[higher].all() and not said_covid[lower].any():
             rule = "every report of COVID-19 must come before any contact without one"
         else:
@@ -266,7 +275,8 @@ def check_smoother(smooth: Answer) -> None:
     ]
     for model, p_infection, reports in cases:
         filtered, transitions, likelihoods = _one_user(model, p_infection, np.array(reports))
-        future = _backward_pass(transitions, likelihoods)
+        future = _backward_pass(transitions, likelihoods)  # the assignment calls this b
+        # The same pass with two usual mistakes, so that the verdict can name them.
         transposed = _backward_pass(transitions.T, likelihoods)
         a_day_early = _backward_pass(transitions, np.roll(likelihoods, 1, axis=0))
         mistakes = {
@@ -291,13 +301,18 @@ def _one_user(model: Model, p_infection: float, reports: Ints) -> tuple[Floats, 
     seen = Observations([[]] * len(reports), reports[:, None])
     filtered = estimate(seen, model, p_outside=p_infection).probabilities[:, 0]
     transitions = model.transitions().copy()
+    # The model's table leaves infection out. It takes the susceptible to E, the exposed state.
     transitions[SUSCEPTIBLE] *= 1 - p_infection
     transitions[SUSCEPTIBLE, State.E] += p_infection
     return filtered, transitions, model.report_likelihood().T[reports]
 
 
 def _backward_pass(transitions: Floats, likelihoods: Floats) -> Floats:
-    """For each day and state, the probability of all later reports, shape (days, 6)."""
+    """For each day and state, the probability of all later reports, shape (days, 6).
+
+    `transitions[a, b]` is the probability of going from state a to state b in a day, (6, 6).
+    `likelihoods[day, a]` is the probability of that day's report in state a, (days, 6).
+    """
     future = np.ones_like(likelihoods)
     for day in reversed(range(len(future) - 1)):
         future[day] = transitions @ (likelihoods[day + 1] * future[day + 1])

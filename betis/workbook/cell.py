@@ -8,7 +8,10 @@ from typing import Any
 
 
 def statements(source: str) -> list[ast.stmt]:
-    """The cell's top level, without functions and classes. IPython's magics count as comments."""
+    """Parse a notebook cell's `source` into its top-level statements, except `def` and `class`.
+
+    A line such as `%time` or `!ls` is IPython's and not valid Python, so it is read as a comment.
+    """
     try:
         body = ast.parse(source).body
     except SyntaxError:
@@ -33,7 +36,8 @@ def declared(source: str) -> set[str]:
 def plain_assignments(statement: ast.stmt) -> list[tuple[str, ast.expr]]:
     """Each name to which `statement` gives an expression of its own, with that expression.
 
-    So it is in `a = 1`, `a: int = 1` and `a, b = 1, 2`, but not in `a = b = 1` or `a, b = pair`.
+    `a = 1` and `a: int = 1` each give one pair: "a" and the parsed `1`. `a, b = 1, 2` gives two.
+    `a = b = 1` and `a, b = pair` give none, since there the names share one expression.
     """
     match statement:
         case ast.Assign(targets=[ast.Name(name)], value=value):
@@ -48,7 +52,10 @@ def plain_assignments(statement: ast.stmt) -> list[tuple[str, ast.expr]]:
 
 
 def literals(source: str) -> dict[str, Any]:
-    """The values that the cell with this `source` spells out, by name, without computed ones."""
+    """The constants that a notebook cell's `source` assigns, by name.
+
+    "a = 1; b = a + 1" gives {"a": 1}. `b` is left out, since its value has to be computed.
+    """
     values = {}
     for statement in statements(source):
         for name, expression in plain_assignments(statement):
@@ -60,23 +67,29 @@ def literals(source: str) -> dict[str, Any]:
 def with_values(source: str, values: Mapping[str, Any]) -> str:
     """The cell's `source` with `values` in place of its own, and its comments and layout kept.
 
-    A name that is not set by a plain assignment, as in `a = b = 1`, gets a new line at the end.
+    With {"a": 5}, "a = 1  # days" becomes "a = 5  # days". In "a = b = 1", replacing the 1 would
+    change `b` too. So that line stays, and the line "a = 5" is added at the end.
     """
-    set_otherwise = set()
-    for statement in reversed(statements(source)):  # from the end, so that positions stay true
+    needs_new_line = set()
+    # Work from the end, because a replacement shifts the text that follows it.
+    for statement in reversed(statements(source)):
         plain = plain_assignments(statement)
-        set_otherwise |= assigned_names(statement) - {name for name, _ in plain}
+        needs_new_line |= assigned_names(statement) - {name for name, _ in plain}
         for name, expression in reversed(plain):
             if name in values and ast.unparse(expression) != repr(values[name]):
                 source = replaced(source, expression, repr(values[name]))
     for name, value in values.items():
-        if name in set_otherwise:
+        if name in needs_new_line:
             source += f"\n{name} = {value!r}"
     return source
 
 
 def replaced(source: str, expression: ast.expr, text: str) -> str:
-    """`source`, with `text` at the lines and columns where `expression` stands."""
+    """`source`, with `text` at the lines and columns where `expression` stands.
+
+    `expression` is a node from parsing `source`. With the node of `0.5` and the text "0.25", "beta
+    = 0.5" becomes "beta = 0.25".
+    """
     lines = source.encode().splitlines(keepends=True)  # ast counts columns in bytes
     first = expression.lineno - 1
     last = (expression.end_lineno or expression.lineno) - 1

@@ -66,9 +66,9 @@ def with_findings(text: str, table: str) -> str:
 def finished(notebook: NotebookNode) -> NotebookNode:
     """A tidy copy of a notebook that has just run, which is the same after every run.
 
-    Timings, paths and widget ids are taken out. If an output is marked "findings", as the report's
-    table of verdicts is, it is copied into the first cell. Last, a hash of the cells goes into the
-    metadata, so that later edits can be noticed.
+    Timings, paths and widget ids are taken out, and the code cells are numbered from 1. An output
+    with "findings" in its metadata, which is the replication report's table of verdicts, is copied
+    into the first cell. Last, a hash of the cells is stored, so that later edits can be noticed.
     """
     notebook = deepcopy(notebook)
     notebook.cells = own_cells(notebook)
@@ -98,7 +98,7 @@ def tidy_outputs(outputs: list[NotebookNode], count: int) -> list[NotebookNode]:
     for output in deepcopy(outputs):
         stream = output.get("name")  # "stdout" or "stderr", if it is printed text
         output.get("data", {}).pop(WIDGET, None)
-        if stream == "stderr":
+        if stream == "stderr":  # "/home/me/x.py:12: UserWarning" becomes "UserWarning"
             output.text = WARNINGS_SOURCE.sub("", output.text)
         if "execution_count" in output:
             output.execution_count = count
@@ -110,7 +110,11 @@ def tidy_outputs(outputs: list[NotebookNode], count: int) -> list[NotebookNode]:
 
 
 def edits_in(target: Path, source: Path) -> Edits:
-    """Whether the file at `target`, where the executed copy of `source` is to go, holds edits."""
+    """Whether saving the executed copy of `source` at `target` would overwrite someone's edits.
+
+    Our copies carry a hash of their cells, under "betis" in the metadata, so any edit shows. Older
+    ones have only the metadata of papermill, which ran them. Any other file counts as edited.
+    """
     if not target.exists():
         return Edits.NONE
     try:
@@ -126,10 +130,14 @@ def edits_in(target: Path, source: Path) -> Edits:
 
 
 def edits_in_unsigned(notebook: NotebookNode, source: Path) -> Edits:
-    """Whether a copy that papermill made, as in release 96e966f, has been edited since.
+    """Whether an executed `notebook` that carries no hash of its cells has been edited.
 
-    It has not if its cells are those of that release or of the notebook at `source`, and its
-    injected cell holds the parameters that papermill recorded.
+    Our release 96e966f wrote such copies with papermill, a tool that runs a notebook after adding
+    a cell of parameters to it. The copy counts as unedited if both of these are true:
+
+    - Its other cells are those of the notebook at `source`, or of one from that release, whose
+      hashes are in `UNSIGNED`.
+    - The added cell still sets the values that papermill recorded in the metadata.
     """
     if fingerprint(own_cells(notebook)) not in (*UNSIGNED, fingerprint(read(source).cells)):
         return Edits.POSSIBLE

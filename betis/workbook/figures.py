@@ -44,7 +44,10 @@ def make_figures(params: Path | None, out: Path | None, only: Sequence[str] = ()
 
 
 def selected(notebooks: list[Path], only: Sequence[str]) -> list[Path]:
-    """The `notebooks` that `only` names by number, by title or in full; all if it is empty."""
+    """The `notebooks` that `only` names by number, by title or in full; all if it is empty.
+
+    01_tracing.ipynb can be named as "01", "1", "tracing", "01_tracing", or by its path.
+    """
     by_name: dict[str, list[Path]] = {}
     for path in notebooks:
         number, _, title = path.stem.partition("_")
@@ -80,7 +83,11 @@ def run_all(notebooks: list[Path], parameters: Parameters, out: Path) -> None:
 
 
 def run_one(notebook: Path, parameters: Parameters, out: Path, cores: int) -> str:
-    """Run a notebook, whose files reach `out` once it has finished. Returns a line to print."""
+    """Run a notebook on that many `cores`, and return a line to print, with its name and time.
+
+    Its figures go to a temporary folder, and move to `out` only if it succeeds. The executed copy
+    goes to out/notebooks, unless that would overwrite a file that someone may have edited.
+    """
     from betis.workbook.kernel import execute  # slow to import, so only after the checks
 
     start = time.perf_counter()
@@ -88,7 +95,7 @@ def run_one(notebook: Path, parameters: Parameters, out: Path, cores: int) -> st
     with tempfile.TemporaryDirectory(dir=out, prefix=".betis-") as figure_dir:
         text = execute(notebook, parameters | {"figure_dir": figure_dir}, target.parent, cores)
         for file in Path(figure_dir).iterdir():
-            keep_access(out / file.name, file)
+            keep_access(out / file.name, file)  # the new figure gets the old one's permissions
             file.replace(out / file.name)
     done = f"{notebook.name}  {time.perf_counter() - start:.0f} s"
     if edits_in(target, notebook) is not Edits.NONE:
@@ -100,16 +107,18 @@ def run_one(notebook: Path, parameters: Parameters, out: Path, cores: int) -> st
 def plan(parameters: Parameters, notebooks: int) -> tuple[int, int]:
     """How many of the `notebooks` run at a time, and with how many workers each.
 
-    Two at a time is best, so that one can compute while the other starts up or draws. There are
-    fewer of both if the town of these `parameters` leaves too little memory.
+    Two at a time is best, so that one can compute while the other starts up or draws. A worker is
+    a process that computes for a notebook. Both numbers shrink if memory is short. Most memory goes
+    to posteriors, the filter's arrays of six probabilities for each person and day.
     """
-    days = max(parameters["days"], parameters["loop_days"])
+    days = max(parameters["days"], parameters["loop_days"])  # the longest outbreak in a notebook
     posterior_bytes = POSTERIOR_BYTES * parameters["population"] * days
     notebook_bytes = POSTERIORS_HELD * posterior_bytes
-    # PROCESS is the memory of one Python process. Each worker is allowed two posteriors.
-    at_a_time = min(2, notebooks, affordable_workers(notebook_bytes, 2 * PROCESS))
-    reserved = 2 * PROCESS + at_a_time * (PROCESS + notebook_bytes)
-    workers = affordable_workers(2 * posterior_bytes, reserved)
+    worker_bytes = 2 * posterior_bytes
+    spare_bytes = 2 * PROCESS  # PROCESS is the memory of one Python process, without its data
+    at_a_time = min(2, notebooks, affordable_workers(notebook_bytes, reserved=spare_bytes))
+    reserved = spare_bytes + at_a_time * (PROCESS + notebook_bytes)
+    workers = affordable_workers(worker_bytes, reserved)
     return at_a_time, max(workers // at_a_time, 1)
 
 
@@ -124,7 +133,10 @@ def start_order(notebook: Path) -> int:
 
 
 def as_they_finish(runs: Collection[Future[str]]) -> Iterator[Future[str]]:
-    """Yield each of the `runs` once it is done. Unlike `as_completed`, it never waits for long."""
+    """Yield each of the `runs` once it is done, like `concurrent.futures.as_completed`.
+
+    It waits in short spells, because on Windows Ctrl-C is only noticed between two waits.
+    """
     unfinished = set(runs)
     while unfinished:
         done, unfinished = wait(unfinished, LONGEST_WAIT, FIRST_COMPLETED)
@@ -132,7 +144,11 @@ def as_they_finish(runs: Collection[Future[str]]) -> Iterator[Future[str]]:
 
 
 def stop(runs: Collection[Future[str]]) -> None:
-    """Cancel the `runs` that have not started, and kill kernels until the others have ended."""
+    """End all the `runs` of notebooks: cancel those that wait, and kill the others' kernels.
+
+    A kernel is the process that runs a notebook's cells. The killing is repeated, since a run that
+    has just begun may not have started its kernel yet.
+    """
     from betis.workbook.kernel import kill_kernels
 
     for run in runs:

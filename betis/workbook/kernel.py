@@ -17,7 +17,8 @@ from nbformat import NotebookNode
 from papermill.exceptions import PapermillExecutionError
 
 from betis.support.checks import InputError
-from betis.workbook import cell, executed
+from betis.workbook import executed
+from betis.workbook.cell import declared, with_values
 from betis.workbook.keys import FILES
 from betis.workbook.params import Parameters
 
@@ -28,14 +29,16 @@ LONGEST_SOCKET_FOLDER = 79  # letters; a socket's whole path may have about 100
 def manager_class(sockets: str, cores: int) -> type[AsyncKernelManager]:
     """A Jupyter kernel manager, as a class, whose kernels run this Python on that many `cores`.
 
-    They talk through files in the folder `sockets` if they can, since ports may clash.
+    A kernel is the process that runs a notebook's cells. Jupyter usually talks to it through
+    network ports, but two kernels that start together may pick the same port. So socket files in
+    the folder `sockets` are used instead, unless this is Windows or that path is too long for them.
     """
     argv = [sys.executable, "-m", LAUNCHER, "-f", "{connection_file}", "--log-level=50"]
     environment = {
         "BETIS_PROGRESS": "0",
-        "LOKY_MAX_CPU_COUNT": str(cores),
+        "LOKY_MAX_CPU_COUNT": str(cores),  # the most worker processes that joblib starts
         "PYDEVD_DISABLE_FILE_VALIDATION": "1",  # or an older ipykernel warns at its start
-        # The workers inherit these, and have a core each.
+        # Each worker has one core, so NumPy must not start more threads in it.
         "OMP_NUM_THREADS": "1",
         "OPENBLAS_NUM_THREADS": "1",
         "MKL_NUM_THREADS": "1",
@@ -61,33 +64,35 @@ def manager_class(sockets: str, cores: int) -> type[AsyncKernelManager]:
 
 
 def prepare(path: Path, parameters: Parameters, home: Path) -> tuple[NotebookNode, Parameters]:
-    """Read the notebook at `path`, and write into its cell those `parameters` that it declares.
+    """Read the notebook at `path`, and write `parameters` into its cell tagged "parameters".
 
-    Paths of this machine stay out of the cell, which shows a file as seen from the folder `home`.
+    Only the names that this cell already sets are written. The cell will be saved in the folder
+    `home`, and must show no full path of this machine. So a data file is written relative to
+    `home`, such as "../contacts.csv", and `figure_dir` is not written at all.
 
     Returns:
-        The notebook, and the full paths by key, for papermill to inject while it runs.
+        The notebook, and the full paths of the data files and `figure_dir`, by key. papermill,
+        which runs the notebook, sets those in a temporary cell.
     """
     notebook = executed.read(path)
     notebook.cells = executed.own_cells(notebook)
-    cells = executed.tagged(notebook, "parameters")
-    if not cells:
+    tagged_cells = executed.tagged(notebook, "parameters")
+    if not tagged_cells:
         return notebook, {}
+    parameter_cell = tagged_cells[0]
     try:
-        declared = cell.declared(cells[0].source)
+        names_in_cell = declared(parameter_cell.source)
     except SyntaxError as error:
         raise InputError(
             f"{path.name}, line {error.lineno} of its parameters: {error.msg}"
         ) from None
-    values = {key: value for key, value in parameters.items() if key in declared}
-    full_paths = {}
-    for key in "figure_dir", *FILES:
-        if values.get(key):
-            full_paths[key] = values.pop(key)
+    used = {key: value for key, value in parameters.items() if key in names_in_cell}
+    full_paths = {key: used[key] for key in ("figure_dir", *FILES) if used.get(key)}
+    written = {key: value for key, value in used.items() if key not in full_paths}
     for key in full_paths.keys() & FILES:
-        with suppress(ValueError):  # on Windows, no path leads to another drive
-            values[key] = os.path.relpath(full_paths[key], home)
-    cells[0].source = cell.with_values(cells[0].source, values)
+        with suppress(ValueError):  # on Windows, no relative path leads to another drive
+            written[key] = os.path.relpath(full_paths[key], home)
+    parameter_cell.source = with_values(parameter_cell.source, written)
     return notebook, full_paths
 
 
@@ -99,13 +104,14 @@ def execute(path: Path, parameters: Parameters, home: Path, cores: int) -> str:
     """
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     notebook, full_paths = prepare(path, parameters, home)
-    # papermill passes over sys.exit(), and drops the cause of a bad magic. The kernel tells both.
+    # papermill raises no error for sys.exit(), and omits the cause when a line like `%typo` fails.
+    # So `on_cell_error` also collects the errors from the kernel, the process that runs the cells.
     failures = []
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as sockets:
         try:
             notebook = papermill.execute_notebook(
                 notebook,
-                None,
+                None,  # save no file
                 full_paths,
                 kernel_name="python3",
                 language="python",

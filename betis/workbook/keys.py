@@ -42,7 +42,11 @@ def as_word(key: str, text: Text) -> str:
 
 
 def as_number(key: str, text: Text, check: Callable[[str, float], None] | None = None) -> float:
-    """The number that `text` spells. `check` may refuse it, in the name of `key`."""
+    """The number that `text` spells, such as 0.001 for "1e-3".
+
+    `key` is the parameter's name, for error messages. If `check` is given, `check(key, number)` is
+    called, and raises an error for a number that is out of range.
+    """
     written = as_word(key, text)
     if not NUMBER.fullmatch(written):
         has_separators = re.fullmatch(r"[\d,. ]+", written)
@@ -60,8 +64,9 @@ def as_whole(key: str, text: Text, low: int) -> int:
     if re.fullmatch(r"\d{1,3}\.\d{3}", written):  # 10.000 is ten thousand in many countries
         raise InputError(f"{key} must be a whole number without separators, not {written!r}")
     number = as_number(key, text)
+    # `check_whole` refuses every float, so 60.0 is passed as 60, and 60.5 as it is.
     check_whole(key, int(number) if number.is_integer() else number, low)
-    check_number(key, number, low, 1e15)  # a float holds larger ones inexactly
+    check_number(key, number, low, 1e15)  # above about this, a float skips whole numbers
     return int(number)
 
 
@@ -73,7 +78,10 @@ def as_choice(key: str, text: Text, choices: Collection[str]) -> str:
 
 
 def as_list(key: str, text: Text, convert: Converter) -> list[Any]:
-    """The different values in `text`, each passed through `convert`, in rising order."""
+    """The values of the parameter `key` as a sorted list, without repeats.
+
+    `convert` turns each text into a value. So ["50", "10", "50"] may give [10, 50], and "50" [50].
+    """
     if not text:
         raise InputError(f"{key} needs at least one value")
     items = [text] if isinstance(text, str) else text

@@ -12,12 +12,9 @@ from betis import plots
 from betis.support.checks import InputError
 from betis.workbook import params
 from betis.workbook.keys import FILES, KEYS
-from betis.world.outbreak import LAST_DAY, simulate
+from betis.world.outbreak import DEPLETED, LAST_DAY, simulate
 
-_NOTHING_CHANGED = (
-    "Other parameters are the paper's where it gives them; "
-    "the horizon and the lists of adoptions and budgets are ours."
-)
+_NOTHING_CHANGED = "Other parameters are the paper's, or our defaults where it gives none."
 
 
 class Page:
@@ -39,7 +36,7 @@ class Page:
     """
 
     def __init__(self, notebook: Mapping[str, Any]) -> None:
-        """Check the parameters, and print those that are not the defaults."""
+        """Check the parameters among the `notebook`'s variables, and print the changed ones."""
         values = params.defaults()
         for key in KEYS:
             if key in notebook:
@@ -69,8 +66,8 @@ class Page:
         days = LAST_DAY + 1  # as many as the reproduction number is measured on
         outbreak = simulate(self.model, self.town, days, seed=self._values["seed"])
         number = outbreak.reproduction_number()
-        # An outbreak that has already infected a quarter of the town is not dead, but burning out.
-        if number > 1 or outbreak.ever_infected >= 0.25:
+        # Once this share of the town has been infected, a low number only means that few are left.
+        if number > 1 or outbreak.ever_infected >= DEPLETED:
             return
         cause = "no case is left" if pd.isna(number) else f"each case infects {number:.2f} others"
         print(f"Note: this outbreak dies out, since {cause}. Expect few cases to measure.")
@@ -117,13 +114,14 @@ def _checked(key: str, value: Any) -> Any:
     before use. A notebook's cells use the variable itself. So here such a value raises an
     `InputError`, which says what to write instead.
     """
+    convert = KEYS[key]  # turns text, or a list of texts, into this key's checked value
     if isinstance(value, Collection) and pd.api.types.is_list_like(value):
-        converted = KEYS[key](key, [str(item) for item in value])
+        converted = convert(key, [str(item) for item in value])
         has_order = not isinstance(value, Set | Mapping)
         usable = has_order and all(_can_stand_for(item, converted[0]) for item in value)
     else:
-        converted = KEYS[key](key, str(value))
-        if key in FILES:
+        converted = convert(key, str(value))
+        if key in FILES:  # a Path will do for its text, and None for "", which means no file
             usable = str(value or "") == converted
         elif key == "population":  # the notebooks only scale by it, so 1e4 will do
             usable = isinstance(value, Real)

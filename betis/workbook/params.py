@@ -21,7 +21,8 @@ POSTERIORS_HELD = 6  # by one notebook at a time
 
 def parse(path: Path) -> yaml.Node | None:
     """The YAML file's tree, with every value left as text. None if the file is empty."""
-    with open_text(path, survey(path)[0]) as stream:
+    encoding, _ = survey(path)
+    with open_text(path, encoding) as stream:
         source = stream.read()
     # YAML refuses tabs, the hard spaces of pasted text, and the end mark of old Windows editors.
     source = source.replace("\t", " ").replace("\xa0", " ").rstrip("\x1a")
@@ -48,9 +49,12 @@ def text_of(key: str, node: yaml.Node) -> Text:
 
 
 def read_file(path: Path) -> Parameters:
-    """The values that the set at `path` gives, by key, each checked on its own."""
+    """Read the YAML file of parameters at `path` into a dictionary, such as {"beta": 0.25}.
+
+    Each value is checked on its own. An error names the file and the line.
+    """
     root = parse(path)
-    if root is None or root.value == "":
+    if root is None or root.value == "":  # the file sets nothing
         return {}
     if not isinstance(root, yaml.MappingNode):
         line = root.start_mark.line + 1
@@ -65,7 +69,8 @@ def read_file(path: Path) -> Parameters:
                 raise InputError(f"unknown key {key!r}{suggestion(key, KEYS)}")
             if key in lines:
                 raise InputError(f"{key} is repeated; line {lines[key]} sets it too")
-            values[key] = KEYS[key](key, text_of(key, value_node))
+            convert = KEYS[key]  # turns the text into a number, word or list, and checks it
+            values[key] = convert(key, text_of(key, value_node))
         except InputError as error:
             raise InputError(f"{path}, line {line}: {error}") from None
         lines[key] = line
@@ -88,7 +93,7 @@ def defaults() -> Parameters:
 
 
 def load(*paths: Path) -> Parameters:
-    """The defaults, overridden by the set at each path in turn, and checked as a whole."""
+    """The default parameters, overridden by each YAML file in turn, and checked as a whole."""
     parameters = defaults()
     for path in paths:
         parameters |= read_file(path)
@@ -104,7 +109,11 @@ def load(*paths: Path) -> Parameters:
 
 
 def check_town(parameters: Parameters) -> None:
-    """Refuse a set whose model is impossible, or whose town is too large for memory or method."""
+    """Raise `InputError` if the model or town of these `parameters` cannot be run.
+
+    The town must fit in memory for the longest outbreak that a notebook simulates. The method
+    "exact" also needs a tiny town, in which only the susceptible catch colds.
+    """
     model = model_of(parameters)
     town = town_of(parameters)
     days = max(parameters["days"], parameters["loop_days"])
@@ -116,7 +125,10 @@ def check_town(parameters: Parameters) -> None:
 
 
 def check_files(parameters: Parameters) -> None:
-    """Refuse a set that names a file that does not exist, or other files without the contacts."""
+    """Raise `InputError` if `parameters` name a data file that does not exist.
+
+    A file of reports, tests or cases is also refused if no file of contacts is named.
+    """
     for key in FILES:
         if parameters[key] and not parameters["contacts_file"]:
             raise InputError(f"{key} needs a contacts_file")
@@ -125,7 +137,11 @@ def check_files(parameters: Parameters) -> None:
 
 
 def density_note(parameters: Parameters) -> str:
-    """A line of warning if `population` has changed without `d_inf`; otherwise empty."""
+    """A line of warning if `population` has changed without `d_inf`; otherwise empty.
+
+    `d_inf` is the distance within which two people are in contact. The town's area is fixed, so
+    more people at the same `d_inf` means more contacts for each.
+    """
     town = Town(parameters["population"], parameters["d_inf"])
     paper = Town()
     if town.d_inf != paper.d_inf or town.population == paper.population:
@@ -140,7 +156,8 @@ def density_note(parameters: Parameters) -> str:
 def changes(parameters: Parameters) -> str:
     """The values that are not the defaults, in words; empty if there are none.
 
-    Those that the paper gives are told apart from those that we chose. A file shows only its name::
+    One sentence lists the parameters whose default comes from the paper, and another those whose
+    default we chose. A file is shown without its folder::
 
         Unlike the paper: beta = 0.25. Unlike our defaults: days = 60, tests_file = tests.csv.
     """

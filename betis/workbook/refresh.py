@@ -12,8 +12,8 @@ from betis.workbook.location import SHIPPED, notebooks_in
 def unsigned(executed: Path) -> str:
     """The text of the `executed` notebook, without the hash that `betis figures` left in it.
 
-    That hash marks a copy as output that the command may replace. A student's copy of a committed
-    notebook must not pass for one.
+    `betis figures` may overwrite a notebook that has this hash. Students work in copies of the
+    committed notebooks, so those must not have it. Python's version is left out too.
     """
     notebook = nbformat.read(executed, as_version=4)
     del notebook.metadata["betis"]
@@ -22,7 +22,11 @@ def unsigned(executed: Path) -> str:
 
 
 def refresh(root: Path) -> None:
-    """In the checkout at `root`, renew the notebooks and the README's table from figures/."""
+    """Bring the notebooks and the README of the project's folder `root` up to date with a run.
+
+    Each notebook is replaced by its executed copy from figures/notebooks. The table of verdicts at
+    the top of the replication report is then copied into the README.
+    """
     for notebook in notebooks_in(root):
         write_whole(notebook, unsigned(root / "figures" / "notebooks" / notebook.name))
     report = nbformat.read(root / "notebooks" / "07_replication_report.ipynb", as_version=4)

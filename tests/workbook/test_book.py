@@ -127,6 +127,8 @@ class TestATeachersBook:
             assert f'id="betis.{name}"' in reference
         assert 'id="betis.Posterior.risk"' in reference and ">Parameters<" in reference
         assert "Args:" not in reference and "docstring of" not in built[1]
+        # These headings appear where napoleon took the words before a colon for a type.
+        assert "Return type" not in reference and ">Type<" not in reference
 
     def test_it_needs_no_network(self, built):
         for path in built[0].rglob("*.html"):

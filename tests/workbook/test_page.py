@@ -50,7 +50,7 @@ def test_our_own_choices_are_never_called_the_papers(capsys):
     figure, _ = plots.subplots()
     Page({}).show(figure, "mine", "Nothing.")
     caption = " ".join(figure.texts[0].get_text().split())
-    assert caption.endswith("the horizon and the lists of adoptions and budgets are ours.")
+    assert caption.endswith("the paper's, or our defaults where it gives none.")
     Page({"days": 60, "budgets": [5], "beta": 0.6})
     said = "Unlike the paper: beta = 0.6. Unlike our defaults: budgets = [5], days = 60.\n"
     assert capsys.readouterr().out.endswith(said)

@@ -49,6 +49,7 @@ def run_sphinx(source: Path, site: Path, cache: Path) -> str:
     command = [sys.executable, "-m", "sphinx", *options, "-d", str(cache), str(source), str(site)]
     built = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
     remarks = built.stderr.replace(f"{source.resolve()}{os.sep}", "").strip()
+    # If Sphinx cannot write a file, as on a full disk, it may only warn and still report success.
     system_error = SYSTEM_ERROR.search(remarks)
     if system_error:
         raise InputError(f"the book cannot be built in {site.parent}: {system_error[0].strip()}")

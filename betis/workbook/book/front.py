@@ -88,7 +88,12 @@ def front_page(titles: Mapping[str, str], changed: str, animation: str | None) -
 
 
 def menu(titles: Mapping[str, str]) -> list[str]:
-    """A table of contents for each group of chapters, from the notebooks' `titles` by file name."""
+    """The book's menu, as one Sphinx table of contents for each group of chapters.
+
+    `titles` maps a notebook's name, such as "01_tracing", to its title. The opening notebook comes
+    first, without a caption. Then come our groups, any notebooks that a teacher has added, and the
+    manual.
+    """
     groups = {"": [START], **GROUPS}
     ours = set().union(*groups.values())
     groups[OTHERS] = [name for name in titles if name not in ours]

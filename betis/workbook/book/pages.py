@@ -33,7 +33,9 @@ PICTURE = re.compile(
 def prepare_for_book(notebook: NotebookNode, path: Path, sphinx_dir: Path) -> NotebookNode:
     """A copy of the notebook from `path`, with a numbered title, folded cells and working links.
 
-    The pictures that its text shows are copied into `sphinx_dir`, the folder that Sphinx reads.
+    The title "# Tracing" of 01_tracing.ipynb becomes "# 01 Tracing". A folded cell hides its code
+    behind a button; all of the replication report's are folded. The pictures that the text shows
+    are copied into `sphinx_dir`, the folder that Sphinx reads.
     """
     notebook = deepcopy(notebook)
     for cell in notebook.cells:
@@ -80,14 +82,15 @@ def book_metadata(cell: NotebookNode, fold: bool) -> dict[str, object]:
 def banner(notebook: NotebookNode, parameters: Parameters) -> list[NotebookNode]:
     """Markdown cells to put above the notebook, which say that it ran with other parameters.
 
-    There is one cell if the notebook declares a key whose value in `parameters` is not the
-    default, and otherwise none.
+    Only the `parameters` that the notebook sets in its cell tagged "parameters" count. If any of
+    those is not at its default, the list holds one cell that names them. Otherwise it is empty.
     """
     cells = executed.tagged(notebook, "parameters")
     if not cells or parameters == defaults():
         return []
-    taken = {key: parameters[key] for key in declared(cells[0].source) & parameters.keys()}
-    changed = changes(defaults() | taken)
+    names_in_cell = declared(cells[0].source)
+    used = {key: value for key, value in parameters.items() if key in names_in_cell}
+    changed = changes(defaults() | used)
     if not changed:
         return []
     return [new_markdown_cell(notice(f"This notebook was run with other parameters. {changed}"))]
@@ -102,7 +105,7 @@ def notice(text: str) -> str:
 def without_dead_links(text: str, notebooks: Path) -> str:
     """Markdown `text`, without its links to notebooks that are not in the folder `notebooks`.
 
-    For example, [the answers](21_answers.ipynb) becomes the answers if that file was deleted.
+    For example, "[the answers](21_answers.ipynb)" becomes "the answers" if that file was deleted.
     """
 
     def link_or_words(link: re.Match[str]) -> str:
@@ -123,10 +126,10 @@ def with_stored_pictures(
     """
 
     def readdressed(picture: re.Match[str]) -> str:
-        """The text that `PICTURE` matched, with the address of the stored copy."""
+        """Store one picture. "![map](town.png" becomes "![map](../_static/pictures/<hash>.png"."""
         address = unquote(picture["address"])
         pasted = attachments.get(address.removeprefix("attachment:"))
-        if pasted:
+        if pasted:  # it has one entry, such as {"image/png": the picture in base64}
             content = base64.b64decode(next(iter(pasted.values())))
         elif os.path.isfile(folder / address):  # noqa: PTH113 (Path raises for a long web address)
             content = (folder / address).read_bytes()

@@ -19,7 +19,7 @@ GENERATED = re.compile(
     r"|(_images|_static/pictures)/[0-9a-f]{64}\.\w+"
     r"|_downloads/[0-9a-f]{32}/[^./][^/]*"
 )
-FILE_MANAGERS_NOTES = ("thumbs.db", "desktop.ini")  # and any name that starts with a dot
+FILE_MANAGER_FILES = ("thumbs.db", "desktop.ini")  # and any name that starts with a dot
 STAGE = ".betis-stage"  # inside the book's folder, so that moving a file from it needs no space
 
 
@@ -33,8 +33,11 @@ def book_files(folder: Path) -> set[str]:
     """The relative paths of the files in `folder` that an earlier `betis book` wrote.
 
     They are its pages, their sources, its pictures and downloads, and its search index. The
-    theme's scripts and styles are not listed. A page is known by the book's title and by stating
-    its own path, which a user's renamed copy does not. Without such a page, the set is empty.
+    theme's scripts and styles are not listed.
+
+    An HTML file is one of our pages if it holds the book's title and its own path: Sphinx writes
+    "pagename = 'docs/data'" into docs/data.html. So a copy that a user has renamed is left out.
+    If the folder has no such page, the set is empty.
     """
     names = files_in(folder)
     files = set()
@@ -45,43 +48,60 @@ def book_files(folder: Path) -> set[str]:
             if TITLE in text and f"pagename = '{page}'" in text:
                 sources = [f"_sources/{page}{suffix}" for suffix in (".ipynb", ".md", ".rst")]
                 files.update([name, *sources])
-    if files:
+    if files:  # it is a book, so add the pictures, downloads and index, known by their names
         files.update(name for name in names if GENERATED.fullmatch(name))
     return files.intersection(names)
 
 
 def check_folder(out: Path) -> None:
-    """Refuse `out` unless it is new, holds nothing that the user can see, or holds our book."""
+    """Raise `InputError` unless the folder `out` is new, is empty, or holds an earlier book.
+
+    Hidden files, and those that a file manager leaves, such as Thumbs.db, don't count.
+    """
     if not out.exists():
         return
     if not out.is_dir():
         raise InputError(f"{out}: this is a file; choose a folder with --out")
     names = [path.name.lower() for path in out.iterdir()]
-    is_empty = all(name.startswith(".") or name in FILE_MANAGERS_NOTES for name in names)
+    is_empty = all(name.startswith(".") or name in FILE_MANAGER_FILES for name in names)
     if not is_empty and not book_files(out):
         raise InputError(
             f"{out}: holds other files than a book of betis; choose another folder with --out"
         )
 
 
-def publish(site: Path, out: Path) -> None:
-    """Replace the book in `out`, if there is one, by that in `site`. A failure changes nothing."""
-    check_folder(out)
-    new = files_in(site)
+def files_to_replace(site: Path, out: Path) -> set[str]:
+    """The relative paths of the files in `out` that must give way to the new book in `site`.
+
+    They are the earlier book's files, and any other whose name the new book needs. Such a file
+    raises an `InputError`, unless it is part of the theme or has the same content as the new one.
+    """
     old = book_files(out)
-    for name in new:
+    for name in files_in(site):
         if name not in old and (out / name).exists():  # it may be a file of the user's
             belongs_to_theme = name.startswith("_static/")
             if not belongs_to_theme and not filecmp.cmp(site / name, out / name, shallow=False):
                 raise InputError(f"{out / name}: the book would overwrite this file; move it")
             old.add(name)
+    return old
+
+
+def publish(site: Path, out: Path) -> None:
+    """Replace the book in `out`, if there is one, by that in `site`. A failure changes nothing.
+
+    The new files are first copied to a temporary folder inside `out`, the stage. Then the old files
+    move to the stage and the new ones into place, which is quick and can be undone.
+    """
+    check_folder(out)
+    new = files_in(site)
+    old = files_to_replace(site, out)
     stage = out / STAGE
     try:
         for name in new:
             copy = stage / "new" / name
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(site / name, copy)
-            keep_access(out / name, copy)
+            keep_access(out / name, copy)  # the copy gets the old file's permissions
         # The front page leaves first and arrives last, so that half a book never looks whole.
         moves = [(out / name, stage / "old" / name) for name in front_page_first(old)]
         for name in reversed(front_page_first(set(new))):
@@ -110,16 +130,19 @@ def move_all(moves: list[tuple[Path, Path]]) -> None:
             start.replace(end)
     except BaseException:  # Ctrl-C too
         for start, end in reversed(begun):
-            if not start.exists():
+            if not start.exists():  # the last move may not have happened
                 end.replace(start)
         raise
 
 
 def remove_empty_folders(out: Path, names: set[str]) -> None:
-    """Below `out`, remove the folders on the way to the files `names` that now hold nothing."""
+    """Remove the folders that held the files `names`, given relative to `out`, if they are empty.
+
+    For "a/b/page.html", those are out/a/b and then out/a. `out` itself stays.
+    """
     folders: set[Path] = set()
     for name in names:
         folders.update(Path(name).parents[:-1])
     for folder in sorted(folders, reverse=True):  # a folder's children come before it
-        with suppress(OSError):
+        with suppress(OSError):  # rmdir refuses a folder that is not empty
             (out / folder).rmdir()

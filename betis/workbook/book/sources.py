@@ -39,7 +39,19 @@ def gather(sphinx_dir: Path, params: Path | None, results: Path) -> None:
         notebook.cells = [*pages.banner(notebook, parameters), *notebook.cells]
         nbformat.write(notebook, sphinx_dir / "notebooks" / path.name)
 
-    changed = changes(parameters)
+    write_front_page(sphinx_dir, titles, changes(parameters), results)
+
+
+def write_front_page(sphinx_dir: Path, titles: dict[str, str], changed: str, results: Path) -> None:
+    """Write the book's front page, index.md, with the town's animation if there is one.
+
+    Args:
+        sphinx_dir: The folder that Sphinx reads, which gets the page and the animation.
+        titles: The title of each notebook, by its file name without the extension.
+        changed: The parameters that are not the defaults, in words. May be empty.
+        results: The folder with the figures that were drawn at those parameters. If none has
+            changed, the installed animation is shown instead.
+    """
     animation = (results if changed else SHIPPED / "figures") / "town.gif"
     address = None
     if animation.exists():
