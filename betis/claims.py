@@ -91,24 +91,26 @@ class Check:
         return bool(meets(low, self.bar) and meets(high, self.bar))
 
     def cells(self) -> list[str]:
-        """The check as a row of a table.
+        """The check as four cells of a table.
+
+        An example is ["Cases found", "0.955 ± 0.002", "≥ 0.8 ✓", "0.610 ± 0.004 at random"].
 
         Returns:
-            The measure, its result, the bar with a tick or a cross, and the rival's result.
-            With fewer than two values there is no interval, and the bar is left blank.
-            An example is ["Cases found", "0.955 ± 0.002", "≥ 0.8 ✓", "0.610 ± 0.004 at random"].
+            The measure, its result, the threshold `bar` that the result must meet, and the
+            result of the baseline. The threshold gets a tick or a cross, and the word "close" if
+            a small change would reverse that. It is left blank with fewer than two values.
         """
         measure = f"*Aside:* {self.measure}" if self.aside else self.measure
-        bar = ""
+        threshold = ""
         if _has_interval(self):
             mark = "✓" if self.passes else "✗"
-            bar = f"{self.relation} {self.bar:.10g} {mark}"
+            threshold = f"{self.relation} {self.bar:.10g} {mark}"
             if _is_close(self):
-                bar += " close"
-        rival = self.baseline_name
+                threshold += " close"
+        baseline = self.baseline_name
         if self.baseline is not None:
-            rival = f"{as_text(self.baseline)} {self.baseline_name}"
-        return [measure, as_text(self.values), bar, rival.strip()]
+            baseline = f"{as_text(self.baseline)} {self.baseline_name}"
+        return [measure, as_text(self.values), threshold, baseline.strip()]
 
 
 def _has_interval(check: Check) -> bool:

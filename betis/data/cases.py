@@ -124,8 +124,8 @@ def gives_a_day(table: Table, field: str) -> Bools:
     answers such as "yes", without any day, is listed as a problem: it must be the wrong column.
     """
     column = table.columns[field]
-    is_broken = column.where(SPREADSHEET_ERROR.fullmatch) | column.holds(table.formulas)
-    gives_day = column.where(ABOUT_A_DAY.search) | is_broken
+    is_broken = column.matches(SPREADSHEET_ERROR.fullmatch) | column.holds(table.formulas)
+    gives_day = column.matches(ABOUT_A_DAY.search) | is_broken
     in_words = ~gives_day & ~column.holds(NO_VALUE)
     if not in_words.any():
         return gives_day

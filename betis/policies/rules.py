@@ -17,7 +17,7 @@ Policy = Callable[[Today], ArrayLike]
 
 TRACED_DAYS = 7  # how far back contacts are traced
 LONGEST_SPELL = 14  # days of symptoms that are looked at
-DAYS_TO_SHOW = 3  # from an infection until a test would show it
+_DAYS_UNTIL_DETECTABLE = 3  # from an infection until a test would show it
 ONLY_A_COLD = -100  # a priority below that of any other user
 _DAILY_FADING = 0.9  # what is left of a contact's weight after each day
 _AFTER_NEGATIVE = 0.2  # what is left of it once the user has tested negative
@@ -84,9 +84,12 @@ def contact_tracing(today: Today) -> Floats:
     """Give priority for a test to users with symptoms, and to those who met a confirmed case.
 
     A user with symptoms starts from their `symptom_tally`: their days of reporting COVID-19, less
-    those of another illness. The others start from -1.5. Meeting cases in the last week adds up to
-    1.5. A meeting counts if the case's positive sample was taken by three days after it. It counts
-    for less as it ages, and for much less if the user tested negative three or more days after it.
+    those of another illness. The others start from -1.5. Meeting cases in the last week then raises
+    the priority, by 1.5 at most. Older meetings count for less.
+
+    We take it that an infection needs three days to show on a test. So a meeting is ignored if it
+    lies more than three days before the case's positive sample. And it counts for much less once
+    the user has tested negative, three or more days after the meeting.
 
     Args:
         today: The app's records.
@@ -98,10 +101,10 @@ def contact_tracing(today: Today) -> Floats:
     exposure = np.zeros(len(today.reports))
     for days_ago in range(1, TRACED_DAYS + 1):
         day = today.day - days_ago
-        cases = confirmed & (today.confirmed_on <= day + DAYS_TO_SHOW)
+        cases = confirmed & (today.confirmed_on <= day + _DAYS_UNTIL_DETECTABLE)
         cases_met = today.contacts_with(cases, days_ago)
         traced = np.flatnonzero(cases_met > 0)
-        negative_since = today.negative_on[traced] >= day + DAYS_TO_SHOW
+        negative_since = today.negative_on[traced] >= day + _DAYS_UNTIL_DETECTABLE
         weight = np.where(negative_since, _AFTER_NEGATIVE, 1) * _DAILY_FADING**days_ago
         exposure[traced] += cases_met[traced] * weight
 

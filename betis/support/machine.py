@@ -10,7 +10,7 @@ import psutil
 from betis.support.checks import InputError
 
 CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
-PROCESS = 200e6  # bytes that a Python with NumPy, pandas and Numba takes
+PROCESS_BYTES = 200e6  # bytes that a Python with NumPy, pandas and Numba takes
 
 
 def available_memory() -> float:
@@ -37,14 +37,16 @@ def check_memory(what: str, needed: float) -> None:
         )
 
 
-def affordable_workers(data_each: float = PROCESS / 2, reserved: float = 4 * PROCESS) -> int:
+def affordable_workers(
+    data_each: float = PROCESS_BYTES / 2, reserved: float = 4 * PROCESS_BYTES
+) -> int:
     """How many worker processes to start: one per core, or as many as fit in memory, or else one.
 
     One per core can be too many: a container often sees all its host's cores, but little memory.
 
     Args:
-        data_each: The bytes that each worker needs for its data. Python itself takes `PROCESS`.
+        data_each: The bytes that each worker needs for its data. Python itself takes `PROCESS_BYTES`.
         reserved: The bytes to leave for other processes.
     """
-    workers_that_fit = (available_memory() - reserved) // (PROCESS + data_each)
+    workers_that_fit = (available_memory() - reserved) // (PROCESS_BYTES + data_each)
     return max(1, int(min(joblib.cpu_count(), workers_that_fit)))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from betis.support.checks import InputError, suggestion
 from betis.support.files import keep_access, write_whole
-from betis.support.machine import PROCESS, affordable_workers
+from betis.support.machine import PROCESS_BYTES, affordable_workers
 from betis.workbook.executed import Edits, edits_in, read
 from betis.workbook.location import SHIPPED, find_workbook, notebooks_in
 from betis.workbook.params import POSTERIOR_BYTES, POSTERIORS_HELD, Parameters, density_note, load
@@ -114,10 +114,11 @@ def plan(parameters: Parameters, notebooks: int) -> tuple[int, int]:
     days = max(parameters["days"], parameters["loop_days"])  # the longest outbreak in a notebook
     posterior_bytes = POSTERIOR_BYTES * parameters["population"] * days
     notebook_bytes = POSTERIORS_HELD * posterior_bytes
-    worker_bytes = 2 * posterior_bytes
-    spare_bytes = 2 * PROCESS  # PROCESS is the memory of one Python process, without its data
+    worker_bytes = 2 * posterior_bytes  # a worker may compare two filters
+    spare_bytes = 2 * PROCESS_BYTES  # for this command, and whatever else is running
+    # `affordable_workers` counts the processes that fit, and adds PROCESS_BYTES for each itself.
     at_a_time = min(2, notebooks, affordable_workers(notebook_bytes, reserved=spare_bytes))
-    reserved = spare_bytes + at_a_time * (PROCESS + notebook_bytes)
+    reserved = spare_bytes + at_a_time * (PROCESS_BYTES + notebook_bytes)
     workers = affordable_workers(worker_bytes, reserved)
     return at_a_time, max(workers // at_a_time, 1)
 

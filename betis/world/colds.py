@@ -11,9 +11,11 @@ from betis.support.streams import Stream, generator
 
 
 def first_colds(model: Model, states: Ints) -> Bools | None:
-    """Who has a cold on the first day, shape (people,): those whose entry in `states` is S_FA.
+    """Who has a cold on the first day, shape (people,), from everyone's `states`.
 
-    It is None in the paper's model, where only the susceptible have colds and S_FA says it all.
+    At the start, these are just the people in S_FA, which means susceptible with a cold. Later the
+    infected can have colds too, which no state shows, so colds are tracked apart from here on. In
+    the paper's model only the susceptible ever have one, so nothing is tracked and this is None.
     """
     if model.colds == "susceptible":
         return None

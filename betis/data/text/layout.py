@@ -31,8 +31,8 @@ class Grid:
     Attributes:
         header: The row above the first record. It is empty if there is none.
         header_place: How a message cites that row.
-        width: The number of cells that a row should have.
-        columns: The cells below the header. Any columns beyond the width hold surplus cells.
+        header_width: The number of cells that a row should have.
+        columns: The cells below the header. Any columns beyond that width hold surplus cells.
         lines: Each row's line in the file, shape (rows,).
         delimiter: As in `Table`.
         formulas: As in `Table`.
@@ -40,7 +40,7 @@ class Grid:
 
     header: list[str]
     header_place: str
-    width: int
+    header_width: int
     columns: list[Column]
     lines: Ints
     delimiter: str | None = None
@@ -79,7 +79,7 @@ def table_of_grid(grid: Grid, wanted: Wanted, options: Options, journal: Journal
     file puts the day or the month first.
     """
     if wanted.fixed_order:
-        column_of = match_by_order(grid.header, grid.width, wanted, journal)
+        column_of = match_by_order(grid.header, grid.header_width, wanted, journal)
         headings = {name: name for name in column_of}
     else:
         column_of = match_by_header(grid.header, grid.header_place, wanted, journal)
@@ -89,7 +89,7 @@ def table_of_grid(grid: Grid, wanted: Wanted, options: Options, journal: Journal
         columns[name] = grid.columns[position]
     ignored = {
         heading: grid.columns[position].texts[:SAMPLE].copy()
-        for position, heading in enumerate(grid.header[: grid.width])
+        for position, heading in enumerate(grid.header[: grid.header_width])
         if position not in column_of.values()
     }
     return Table(
@@ -106,7 +106,7 @@ def grid_of_frame(frame: pd.DataFrame) -> Grid:
     return Grid(
         header,
         header_place="columns",
-        width=len(columns),
+        header_width=len(columns),
         columns=columns,
         lines=np.arange(len(frame)),
     )
@@ -216,34 +216,41 @@ def only_records(table: Table, grid: Grid) -> Table:
     """The `table` without empty rows, comments, repeated headers and rows with too many cells.
 
     A row with too many cells is also a reason to refuse the file. `grid` has the same rows with all
-    their cells, unused columns too. Its columns beyond `grid.width` hold the surplus cells.
+    their cells, unused columns too. It is as wide as the longest row, not just as the header.
     """
     if not grid.columns:
         return table
     filled = ~np.array([column.holds({""}) for column in grid.columns])  # (columns, rows)
     remarks = comments(grid, filled) | repeated_headers(table)
     table.note_left_out(remarks, "comments or repeated headers")
-    too_long = filled[grid.width :].any(axis=0) & ~remarks
+    too_long = filled[grid.header_width :].any(axis=0) & ~remarks
     if too_long.any():
-        cells = np.flatnonzero(filled[:, too_long.argmax()])[-1] + 1
-        table.problem(too_long, f"{cells} cells, but the table has {grid.width} columns")
+        first_long_row = np.flatnonzero(too_long)[0]
+        last_filled_column = np.flatnonzero(filled[:, first_long_row])[-1]
+        cause = f"{last_filled_column + 1} cells, but the table has {grid.header_width} columns"
+        table.problem(too_long, cause)
     return table.select(filled.any(axis=0) & ~remarks & ~too_long)
 
 
 def comments(grid: Grid, filled: Bools) -> Bools:
     """Which rows are comments. `filled` marks the cells that hold text, shape (columns, rows).
 
-    An id may start with # too, so "#12,ann,covid" is a record. A comment must leave the last column
-    empty. It then either starts with "# ", as "# week 2, Monday" does, or is a single cell that
-    starts with # or with the three backticks around a table copied from Markdown.
+    An id may start with # too, so a row that fills the last column is never a comment. In a table
+    of three columns::
+
+        # week 2, Monday     a comment, since a space follows the #
+        #note                a comment, since it is a single cell
+        ```                  a comment too: the fence around a table copied from Markdown
+        #12,ann              a record that lacks a cell
+        #12,ann,covid        a record
     """
     is_comment = np.zeros(len(grid.lines), dtype=bool)
-    ends_early = ~filled[grid.width - 1]
-    # The next four have an entry only for each row that ends early.
+    ends_early = ~filled[grid.header_width - 1]
+    # From here on, look only at the rows that end early.
     first_cells = grid.columns[0].select(ends_early)
     is_single = ~filled[1:, ends_early].any(axis=0)
-    has_mark = first_cells.where(lambda text: text.startswith(("#", "```")))
-    has_mark_and_space = first_cells.where(lambda text: text.startswith("# "))
+    has_mark = first_cells.matches(lambda text: text.startswith(("#", "```")))
+    has_mark_and_space = first_cells.matches(lambda text: text.startswith("# "))
     is_comment[ends_early] = has_mark_and_space | (has_mark & is_single)
     return is_comment
 

@@ -96,12 +96,11 @@ def first_records(rows: TopRows, wanted: Wanted) -> list[Start]:
 def headers_in(rows: TopRows, wanted: Wanted) -> list[Start]:
     """Rate each of a file's first `rows` that is not empty as the header of the `wanted` table.
 
-    The caller takes the highest rating, comparing `complete` first and then the tuple `merit`, in
-    which `-row` favours earlier rows. So the earliest row with all the required fields wins.
-
-    If no row has them all, the file will be refused. The row that looks most like a header then
-    wins, so that the message can cite it.
+    The earliest row that names all the required fields is rated highest. If there is none, the
+    file will be refused. Then the row that looks most like a header is rated highest, so that the
+    message can cite it. Ratings compare as tuples do, and `-row` lets the earlier row win a tie.
     """
+    # A header usually has as many cells as most other rows, so count the rows of each width.
     rows_of_width = Counter(len(cells) for cells in rows if cells)
     starts = []
     for row, cells in enumerate(rows):

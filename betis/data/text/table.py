@@ -42,7 +42,7 @@ class Column(NamedTuple):
         """For each row, whether its text is one of the `wanted` texts."""
         return np.asarray(pd.Index(self.texts, dtype=object).isin(wanted)[self.codes])
 
-    def where(self, is_wanted: Callable[[str], object]) -> Bools:
+    def matches(self, is_wanted: Callable[[str], object]) -> Bools:
         """Whether each row's text passes the test `is_wanted`."""
         return np.array([bool(is_wanted(text)) for text in self.texts], dtype=bool)[self.codes]
 

@@ -286,7 +286,8 @@ def blame_contacts(
 
     The chance that the user was infected on a day is the fall of Pr[susceptible] in `belief`,
     (days, 6), from that day to the next. It is shared among the contacts who are infectious in
-    `histories`, (users, days). Each one's share is::
+    `histories`, (users, days). Chances of escape multiply, so their logs add, and each contact's
+    share is::
 
         log Pr[that contact passes nothing on] / log Pr[nobody infects the user]
 
@@ -300,11 +301,15 @@ def blame_contacts(
         susceptible = belief[day, S] + belief[day, S_FA]
         p_infected = max(susceptible - belief[day + 1, S] - belief[day + 1, S_FA], 0.0)
         rest = p_infected
+        # Only an infectious contact can push the chance of escape below that of the background.
         met_someone_infectious = escape[day] < 1 - p_background[day]
         if met_someone_infectious:
             # `first` says where this user's contacts of this day begin and end in `others`.
-            for entry in range(first[user * days + day], first[user * days + day + 1]):
-                if I <= histories[others[entry], day] <= I_A:  # infectious
+            user_day = user * days + day
+            for entry in range(first[user_day], first[user_day + 1]):
+                state_of_other = histories[others[entry], day]
+                is_infectious = state_of_other in (I, I_A)
+                if is_infectious:
                     blame = p_infected * np.log(p_no_transmission[entry]) / np.log(escape[day])
                     tally.blame_on_contacts[entry] += blame
                     rest -= blame
