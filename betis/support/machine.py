@@ -45,7 +45,7 @@ def affordable_workers(
     One per core can be too many: a container often sees all its host's cores, but little memory.
 
     Args:
-        data_each: The bytes that each worker needs for its data. Python itself takes `PROCESS_BYTES`.
+        data_each: The bytes that each worker needs for its data, beside `PROCESS_BYTES`.
         reserved: The bytes to leave for other processes.
     """
     workers_that_fit = (available_memory() - reserved) // (PROCESS_BYTES + data_each)
