@@ -178,15 +178,15 @@ def prepare_contacts(
         kind="contacts",
         name=table.attrs.get("path", "the contacts"),
         people=people.union(restored_ids),
-        days=covered.days or range(1),
+        days=covered.days or range(1),  # a table without rows still has day 0
         row_days=contacts["day"].to_numpy(),
         dated=is_dated(table["day"]),
-        lines={},
+        lines={},  # no message cites a line of the contacts
     )
     not_in_contacts = named_elsewhere.difference(people)
-    # If the user has edited the table since it was read, `covered.set_aside` is empty, and nothing
-    # was put back. The ids that were set aside can still be looked up, for a warning.
-    beyond_restoring = set() if covered.set_aside else ids_set_aside(table)
+    # Editing a table makes it forget the contacts that were set aside, though not whose they were.
+    still_remembered = len(covered.set_aside) > 0
+    beyond_restoring = set() if still_remembered else ids_set_aside(table)
     lost_ids = not_in_contacts[not_in_contacts.isin(beyond_restoring)]
     return contacts, scope, notes_on_placeholder_ids(restored_ids, lost_ids)
 

@@ -68,17 +68,23 @@ def read_positions(
         times = times_of_positions(table)
         journal.refuse_if_problems()
 
-        minutes = MINUTES_A_DAY if times.instants is None else float(slot_minutes)
-        slot = times.days if times.instants is None else times.instants // (60 * minutes)
+        slot: Ints | Floats
+        if times.instants is None:  # the file has days, but no times of day
+            minutes = float(MINUTES_A_DAY)
+            slot = times.days
+        else:
+            minutes = float(slot_minutes)
+            slot = times.instants // (60 * minutes)
         table.note(f"a contact is within {max_distance:g} m in one slot of {minutes:g} minutes")
-        fixes = pd.DataFrame(
+        positions = pd.DataFrame(
             {"day": times.days, "slot": slot, "user": user, "lat": lat, "lon": lon}
         )
-        fixes = usable_fixes(fixes, table)
-        near = near_pairs(fixes, max_distance, journal)
+        positions = usable_positions(positions, table)
+        near = near_pairs(positions, max_distance, journal)
 
-        records = shared_slots(fixes, near, minutes, times.dated, rule)
-        contacts = apply_rule(add_up_records(records, rule.equal_rows, journal), rule, journal)
+        records = shared_slots(positions, near, minutes, times.dated, rule)
+        totals_per_day = add_up_records(records, rule.equal_rows, journal)
+        contacts = apply_rule(totals_per_day, rule, journal)
         is_nobody = np.zeros(len(ids), dtype=bool)  # here every id is a person, even NA
         legend = Legend(ids, is_nobody, span_of(times.days), times.dated)
         return with_ids_and_days(contacts, legend, journal)
@@ -101,16 +107,16 @@ def times_of_positions(table: Table) -> Times:
     return times
 
 
-def usable_fixes(fixes: pd.DataFrame, table: Table) -> pd.DataFrame:
-    """The GPS `fixes` without repeats, and without those at 0, 0, which means "no signal".
+def usable_positions(positions: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """The GPS `positions` without repeats, and without those at 0, 0, which means "no signal".
 
-    `fixes` has day, slot, user, lat and lon for each row of the `table`, which gets the notes.
+    `positions` has day, slot, user, lat and lon for each row of the `table`, which gets the notes.
     """
-    no_fix = ((fixes["lat"] == 0) & (fixes["lon"] == 0)).to_numpy()
+    no_fix = ((positions["lat"] == 0) & (positions["lon"] == 0)).to_numpy()
     table.note_left_out(no_fix, "positions at 0, 0, which is no fix")
-    repeated = fixes.duplicated().to_numpy() & ~no_fix
+    repeated = positions.duplicated().to_numpy() & ~no_fix
     table.note_left_out(repeated, "positions repeated within a slot")
-    return fixes[~no_fix & ~repeated]
+    return positions[~no_fix & ~repeated]
 
 
 def earth_centred(lat: Floats, lon: Floats) -> Floats:
@@ -127,20 +133,20 @@ def earth_centred(lat: Floats, lon: Floats) -> Floats:
     return np.column_stack([from_axis * np.cos(lon), from_axis * np.sin(lon), above_equator])
 
 
-def near_pairs(fixes: pd.DataFrame, max_distance: float, journal: Journal) -> tuple[Ints, Ints]:
-    """Find the pairs of GPS `fixes` that are in one time slot and within `max_distance` metres.
+def near_pairs(positions: pd.DataFrame, max_distance: float, journal: Journal) -> tuple[Ints, Ints]:
+    """Find the pairs of GPS `positions` that are in one time slot and within `max_distance` metres.
 
-    `fixes` has the columns day, slot, lat and lon. The result is two arrays of its row numbers, one
+    `positions` has the columns day, slot, lat and lon. The result is two arrays of row numbers, one
     for each side of the pairs.
     """
     from scipy.spatial import KDTree  # slow to import
 
     # The slot is a fourth axis, on which different slots lie farther apart than any contact.
-    slot_axis = fixes.groupby(["day", "slot"]).ngroup().to_numpy() * (2.0 * max_distance + 1)
-    points = earth_centred(fixes["lat"].to_numpy(), fixes["lon"].to_numpy())
+    slot_axis = positions.groupby(["day", "slot"]).ngroup().to_numpy() * (2.0 * max_distance + 1)
+    points = earth_centred(positions["lat"].to_numpy(), positions["lon"].to_numpy())
     tree = KDTree(np.column_stack([points, slot_axis]))
     # The tree counts each fix with itself, and each pair twice.
-    count = (tree.count_neighbors(tree, max_distance) - len(fixes)) // 2
+    count = (tree.count_neighbors(tree, max_distance) - len(positions)) // 2
     if count > MAX_ROWS:
         cause = f"{count:,} pairs of positions are near each other, and the limit is {MAX_ROWS:,}"
         raise journal.error(f"{cause}; lower max_distance or slot_minutes")
@@ -149,23 +155,23 @@ def near_pairs(fixes: pd.DataFrame, max_distance: float, journal: Journal) -> tu
 
 
 def shared_slots(
-    fixes: pd.DataFrame, near: tuple[Ints, Ints], minutes: float, dated: bool, rule: Rule
+    positions: pd.DataFrame, near: tuple[Ints, Ints], minutes: float, dated: bool, rule: Rule
 ) -> Records:
     """Make a record of a meeting for each two GPS positions that are near each other.
 
     A meeting lasts for one time slot of `minutes`. Two positions of the same user do not count.
 
     Args:
-        fixes: A row for each position, with its day, the number of its time slot, and its user.
-        near: Two arrays of row numbers in `fixes`, one for each side of the meetings.
+        positions: A row for each position, with its day, the number of its time slot, and its user.
+        near: Two arrays of row numbers in `positions`, one for each side of the meetings.
         minutes: The length of a slot.
         dated: Whether the days stand for dates.
         rule: What counts as a contact. The records hold lengths only if it needs them.
     """
     first, second = near
-    user_a = fixes["user"].to_numpy()[first]
-    user_b = fixes["user"].to_numpy()[second]
-    start_seconds = fixes["slot"].to_numpy()[first] * 60.0 * minutes
-    times = Times(fixes["day"].to_numpy()[first], dated, start_seconds)
+    user_a = positions["user"].to_numpy()[first]
+    user_b = positions["user"].to_numpy()[second]
+    start_seconds = positions["slot"].to_numpy()[first] * 60.0 * minutes
+    times = Times(positions["day"].to_numpy()[first], dated, start_seconds)
     lengths = np.broadcast_to(float(minutes), len(first)) if rule.needs_minutes else None
     return Records(times, user_a, user_b, is_counted=user_a != user_b, minutes=lengths)

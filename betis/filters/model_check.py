@@ -74,6 +74,7 @@ def compare_cases(
 
     "Expected" are the new symptomatic cases that the filter predicted from the day before.
     "Found" are those that it believed in once it had seen the day's reports and tests.
+    The table has both for each day, and a column "parted" that marks the days of the warning.
     """
     check_type("posterior", posterior, Posterior)
     check_type("model", model, Model)
@@ -85,15 +86,22 @@ def compare_cases(
     if labels.shape != ill.shape:
         raise InputError(f"days must hold one label for each of the {len(ill):,} days")
 
-    expected = model.gamma * (1 - model.alpha) * exposed[:-1]
-    found = ill[1:] - (1 - model.delta) * ill[:-1]
-    recovery_variance = model.delta * (1 - model.delta) * ill[:-1]
-    overestimate = allowed_overestimate(posterior.method, adoption)
-    # The cases expected from those exposed on day 0. Their number is only the prior's guess,
-    # so it is no fault of the model if they never come.
-    guessed = expected[:1] * (1 - model.gamma) ** np.arange(len(expected))
-    too_many = widest_gap(found, TOLERANCE * expected, recovery_variance)
-    too_few = widest_gap((expected - guessed) / overestimate, found, recovery_variance)
+    expected = model.gamma * (1 - model.alpha) * exposed[:-1]  # yesterday's exposed who fall ill
+    still_ill = (1 - model.delta) * ill[:-1]
+    found = ill[1:] - still_ill
+    # How many are truly still ill is a matter of chance, which adds this noise to `found`.
+    noise = model.delta * (1 - model.delta) * ill[:-1]
+
+    # A filter is approximate, so the cases found may lie anywhere in a band around those expected.
+    # The low side leaves out the cases from those exposed on day 0, who are only the prior's guess.
+    days_in_e = np.arange(len(expected))
+    from_the_prior = expected[:1] * (1 - model.gamma) ** days_in_e
+    at_most = TOLERANCE * expected
+    at_least = (expected - from_the_prior) / allowed_overestimate(posterior.method, adoption)
+
+    # On each side, find the run of days that leaves the band by the most standard deviations.
+    too_many = widest_gap(found, at_most, noise)
+    too_few = widest_gap(at_least, found, noise)
 
     parted = np.zeros(len(found), dtype=bool)
     findings = []

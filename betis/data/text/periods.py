@@ -54,11 +54,9 @@ def read_periods(table: Table) -> Periods:
     before its start is noted in the table's journal as a reason to refuse the file.
     """
     start_columns = time_columns(table, "day", "time")
-    end_fields = [
-        field
-        for field in END_FIELDS
-        if start_columns and is_end_column(table, field, start_columns)
-    ]
+    end_fields = []
+    if start_columns:  # there are none in a table without rows, or in one that will be refused
+        end_fields = [field for field in END_FIELDS if is_end_column(table, field, start_columns)]
     if not end_fields:
         return Periods(times_of(table, start_columns, date_order(table, start_columns)))
 
@@ -74,8 +72,9 @@ def read_periods(table: Table) -> Periods:
         return Periods(start)
 
     seconds = np.zeros(len(table))
-    finest_end = end_columns[-1]  # the time, if there is both a day and a time
-    seconds[has_end], whole_days = seconds_until(finest_end, order, start_columns, start, has_end)
+    end = end_columns[-1]  # of two columns this is the time, which holds its own date
+    lengths, whole_days = seconds_until(end, order, start_columns, start, has_end)
+    seconds[has_end] = lengths
     shortest = DAY if whole_days else 0  # from day 3 to day 3 is one whole day
     too_early = has_end & (seconds < shortest)
     table.problem(too_early, "the end lies before the start")

@@ -20,13 +20,13 @@ class Problem:
     Attributes:
         model: Each user's transitions, and the likelihood of their reports and tests.
         contacts: Who met whom.
-        p_nonusers: BETIS's chance of infection by non-users, equation (9), (days,).
+        p_nonusers_by_betis: The chance of infection by non-users, equation (9), (days,).
         p_outside: The daily chance of an infection from no known source.
     """
 
     model: UserModel
     contacts: Contacts
-    p_nonusers: Floats
+    p_nonusers_by_betis: Floats
     p_outside: float
 
 
@@ -50,8 +50,8 @@ class Chain:
         self.rng = rng
         self.histories = start.astype(np.int8, order="C")
         self.sweeps = 0
-        self.tally = empty_tally(len(start), len(problem.p_nonusers), problem.contacts)
-        self.p_nonusers = problem.p_nonusers
+        self.tally = empty_tally(len(start), len(problem.p_nonusers_by_betis), problem.contacts)
+        self.p_nonusers = problem.p_nonusers_by_betis
 
     def sweep(self, least_p_background: float) -> None:
         """Redraw every user's states once, and add the results to the tally.
@@ -66,8 +66,9 @@ class Chain:
         p_background = np.clip(p_background, least_p_background, 1 - 1e-9)  # escape stays possible
         background_infections, susceptible = self._redraw(self.histories, p_background)
         self.sweeps += 1
-        by_nonusers = background_infections * np.clip(self.p_nonusers / p_background, 0, 1)
-        self.p_nonusers = rescaled(problem.p_nonusers, by_nonusers, susceptible)
+        share_of_nonusers = np.clip(self.p_nonusers / p_background, 0, 1)
+        by_nonusers = background_infections * share_of_nonusers
+        self.p_nonusers = rescaled(problem.p_nonusers_by_betis, by_nonusers, susceptible)
 
     def forget(self) -> None:
         """Empty the tally, so that the sweeps so far don't count."""

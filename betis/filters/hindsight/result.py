@@ -155,9 +155,8 @@ def bytes_needed(seen: Observations) -> int:
 def combine(one: Chain, other: Chain) -> Hindsight:
     """Average two equally long runs of the sampler into the result, a `Hindsight`.
 
-    Its `left_out` counts the reports and tests that the model cannot explain. They are counted in
-    the states that `other` drew last. Any draw would do, since a chain contradicts an observation
-    only where it has to.
+    Its `left_out` counts the observations that the model cannot explain, such as symptoms after
+    recovery. Every draw goes against just that many, so they are counted in the last of `other`.
     """
     how_far_apart = disagreement(one, other)
     mean = mean_of(one.tally, other.tally, one.sweeps)

@@ -35,9 +35,8 @@ def sweep(
 ) -> None:
     """Draw each user's history anew, given the others'. The last four arguments change in place.
 
-    A history is a user's state on every day. This is one round of Gibbs sampling. Results are
-    written into the arguments, because Ctrl-C would turn into a SystemError while Numba returns
-    arrays.
+    A history is a user's state on every day. Repeating this many times gives histories that are
+    as likely as the data make them, and their probabilities are added up in `tally`.
 
     Args:
         model: Each user's transitions, and the likelihood of their reports and tests.
@@ -49,6 +48,7 @@ def sweep(
         background_infections: Gains the expected infections by anyone but a user, (days,).
         susceptible: Gains the expected number of susceptible users, (days,).
     """
+    # Nothing is returned, because Numba does not cope with Ctrl-C while it returns an array.
     days = histories.shape[1]
     for user in range(len(histories)):
         # Per day: the user's chance not to be infected, and how strongly their contacts' next
@@ -57,7 +57,7 @@ def sweep(
         # Per day and state: the likelihood of the evidence from that day on, and after that day.
         from_today, after_today = backward_pass(user, model, escape, likelihood_ratio)
         draw_history(user, model, escape, from_today, after_today, luck[user], histories[user])
-        # The tally takes each day's Pr[state], (days, 6), which varies less than the draw does.
+        # Adding up each day's Pr[state], (days, 6), is less noisy than counting the draws.
         belief = smoothed_belief(user, model, escape, from_today, after_today)
         for day in range(days):
             for state in range(6):
@@ -67,7 +67,7 @@ def sweep(
         unexplained = blame_contacts(user, histories, contacts, p_background, escape, belief, tally)
         infected_before_the_data = belief[0, E:].sum()  # in E, I, I_A or R on day 0
         tally.blame_on_outside[user] += infected_before_the_data
-        for day in range(days - 1):
+        for day in range(days - 1):  # an infection on the last day would only show after it
             tally.blame_on_outside[user] += unexplained[day]
             background_infections[day] += unexplained[day]
             susceptible[day] += belief[day, S] + belief[day, S_FA]

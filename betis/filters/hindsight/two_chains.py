@@ -12,7 +12,7 @@ from betis.support.arrays import Floats, Ints
 from betis.support.streams import Stream, generator
 from betis.support.sweeps import progress_bar
 
-NEVER_ZERO = 1e-12  # the least daily chance of infection from outside, so that any case has a cause
+LEAST_CHANCE = 1e-12  # of infection from outside on a day, so that any case has a possible cause
 WORTH_A_THREAD = 5000  # user-days; with fewer, a sweep is over before another thread has woken up
 
 
@@ -31,13 +31,15 @@ def run_chains(
     rng, other_rng = generator(seed, Stream.HINDSIGHT).spawn(2)
     one = Chain(problem, starts[0], rng)
     other = Chain(problem, starts[1], other_rng)
+    # `sweep_both` makes one sweep for each least chance of infection from outside that it is given.
     if settle:
         settling_sweeps = max(sweeps // 2, 2)
-        sweep_both(one, other, np.logspace(-2, -7, settling_sweeps, endpoint=False))
+        falling_chances = np.logspace(-2, -7, settling_sweeps, endpoint=False)
+        sweep_both(one, other, falling_chances)
         one.forget()
         other.forget()
-    # The array has an entry for each sweep: its least daily chance of infection from outside.
-    sweep_both(one, other, np.full(sweeps, NEVER_ZERO))
+    negligible_chances = np.full(sweeps, LEAST_CHANCE)
+    sweep_both(one, other, negligible_chances)
     return one, other
 
 

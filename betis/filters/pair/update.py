@@ -118,9 +118,9 @@ def distribute(belief: Floats, joints: Floats, tree: Ints) -> None:
         child = tree[row, 1]
         parent = tree[row, 2]
         joint = joints[pair] if parent < child else joints[pair].T  # rows: the parent's state
-        fit_rows(joint, belief, parent, child)
-        for t in range(6):
-            belief[child, t] = row_sum(joint.T, t)
+        rescale_rows(joint, belief, parent, child)  # now they sum to the parent's belief
+        for state in range(6):  # and the columns to the child's
+            belief[child, state] = row_sum(joint.T, state)
 
 
 @kernel
@@ -138,12 +138,12 @@ def refit(belief: Floats, keys: Ints, joints: Floats, left_over: Ints) -> None:
     for pair in left_over:
         i, j = users_of(keys[pair])
         for _ in range(2):
-            fit_rows(joints[pair], belief, i, j)
-            fit_rows(joints[pair].T, belief, j, i)
+            rescale_rows(joints[pair], belief, i, j)
+            rescale_rows(joints[pair].T, belief, j, i)
 
 
 @inline
-def fit_rows(joint: Floats, belief: Floats, user: int, other: int) -> None:
+def rescale_rows(joint: Floats, belief: Floats, user: int, other: int) -> None:
     """Rescale each row s of a pair's table, in place, so that it sums to `belief[user, s]`.
 
     `joint` is Pr[the state of `user`, the state of `other`], (6, 6), and `belief` is everyone's
