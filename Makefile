@@ -11,7 +11,7 @@ LOWEST := .venv-lowest
 # A notebook's cells, and the tests that share a fixture, stay in one process and in their order.
 ALL_CORES := --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
-.PHONY: figures book lab notebooks test lint test-lowest test-browser test-install benchmark referee lock
+.PHONY: figures book lab notebooks test .pytest lint test-lowest test-browser test-install benchmark referee lock
 
 figures: $(PACKAGE)  ## Every figure: into figures/, or with PARAMS=params/x.yaml into output/x/
 	@$(BIN)/betis figures $(if $(PARAMS),--params "$(PARAMS)",--out figures)
@@ -26,7 +26,10 @@ notebooks: $(PACKAGE)  ## Refresh the committed notebooks, figures and README ta
 	$(BIN)/betis figures --out figures
 	$(BIN)/python -m betis.workbook.refresh
 
-test: lint  ## Linters, unit tests, and a rerun of every notebook against its committed output
+test: $(READY)  ## Linters, unit tests, and a rerun of every notebook against its committed output
+	@$(MAKE) --no-print-directory --jobs 2 lint .pytest
+
+.pytest:  # a target of its own, so that it need not wait for mypy
 	$(BIN)/pytest -q $(ALL_CORES) --nbval --nbval-current-env notebooks tests
 
 lint: $(READY)

@@ -42,13 +42,20 @@ def command(capsys, tmp_path, monkeypatch):
     return run
 
 
+# Forgets the notebook before. No parameter sets the size of the example village, so shrink it here.
+BEFORE_EACH_NOTEBOOK = """
+import betis.data.example
+betis.data.example.write_example.__kwdefaults__.update(people=200, days=21)
+%reset -f"""
+
+
 @pytest.fixture(scope="session")
 def execute():
-    """Runs a notebook in place. All share a kernel, since a new one spends seconds on imports."""
+    """Runs a tiny notebook in place. All share a kernel, since a new one is slow to start."""
     manager = kernel.manager_class("." * 80, 1)()  # too long a folder for sockets, so it uses ports
 
     def run(notebook):
-        notebook.cells.insert(0, new_code_cell("%reset -f"))  # forget the notebook before
+        notebook.cells.insert(0, new_code_cell(BEFORE_EACH_NOTEBOOK))
         client = NotebookClient(notebook, km=manager)
         try:
             client.execute()
