@@ -67,7 +67,7 @@ def test_two_sheets_that_both_fit_are_refused(tmp_path):
     [
         ('[\n {"day": 1, "a": 2}]', "JSON"),
         ('{"day": 1}\n{"day": 2}', "JSON"),
-        (gzip.compress(b"RDX3\nX\n\0\0"), "R data"),
+        (gzip.compress(b"RDX3\nX\n\0\0", mtime=0), "R data"),
         (b"PAR1\x15\x04\0", "Parquet"),
         ('<?xml version="1.0"?>\n<gpx version="1.1">', "GPX"),
         (b"\xd0\xcf\x11\xe0\xa1\0", "Excel"),
