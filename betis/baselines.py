@@ -66,9 +66,10 @@ class OwnReports(Filter):
         """Start the two running totals from which the rate of infection is learnt.
 
         The rate is `_infections` / `_exposure`. A day's exposure is the number of susceptible
-        users, times their chance that someone they meet is infectious. `patience` is an imaginary
-        exposure to begin with, so that the first days cannot swing the rate. The first rate is
-        delta, the rate of removal, at which an outbreak neither grows nor fades.
+        users, times their chance that someone they meet is infectious. Neither total starts at
+        zero, so that the first days cannot swing the rate: the exposure starts at the constant
+        `patience`. The rate starts at delta, the rate of removal, at which an outbreak neither
+        grows nor fades.
         """
         self._exposure = self.patience
         self._infections = self.model.delta * self.patience

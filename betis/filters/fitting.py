@@ -243,9 +243,12 @@ def doubts_about_values(
 def doubts_about_peaks(
     loss: Loss, names: list[str], peaks: list[Peak], ends: Floats
 ) -> Iterator[str]:
-    """Sentences that say if the first of `peaks` was not reached, or if another rivals it.
+    """Sentences that warn if the search did not converge, or if it found a second peak.
 
-    A rival is about as high, and lies outside the intervals `ends`, (parameters, 2), of logits.
+    `peaks` are the likelihood's peaks over the parameters `names`, the highest first. `loss` is
+    minus the log likelihood, so a high peak has a low loss. A second peak counts if it is about as
+    high as the first, and lies outside the first's intervals. `ends` holds the low and the high
+    end of each interval as logits, log(p / (1 - p)), shape (parameters, 2).
     """
     from scipy.special import expit
 

@@ -75,6 +75,7 @@ def compare_cases(
     "Expected" are the new symptomatic cases that the filter predicted from the day before.
     "Found" are those that it believed in once it had seen the day's reports and tests.
     The table has both for each day, and a column "parted" that marks the days of the warning.
+    `days` labels the days, and `adoption` is the share of people who are users; either may be None.
     """
     check_type("posterior", posterior, Posterior)
     check_type("model", model, Model)
@@ -86,22 +87,17 @@ def compare_cases(
     if labels.shape != ill.shape:
         raise InputError(f"days must hold one label for each of the {len(ill):,} days")
 
-    expected = model.gamma * (1 - model.alpha) * exposed[:-1]  # yesterday's exposed who fall ill
-    still_ill = (1 - model.delta) * ill[:-1]
-    found = ill[1:] - still_ill
-    # How many are truly still ill is a matter of chance, which adds this noise to `found`.
-    noise = model.delta * (1 - model.delta) * ill[:-1]
-
-    # A filter is approximate, so the cases found may lie anywhere in a band around those expected.
-    # The low side leaves out the cases from those exposed on day 0, who are only the prior's guess.
-    days_in_e = np.arange(len(expected))
-    from_the_prior = expected[:1] * (1 - model.gamma) ** days_in_e
-    at_most = TOLERANCE * expected
-    at_least = (expected - from_the_prior) / allowed_overestimate(posterior.method, adoption)
+    p_falls_ill = model.gamma * (1 - model.alpha)  # leaves E, and does so with symptoms
+    p_recovers = model.delta
+    expected = p_falls_ill * exposed[:-1]
+    found = ill[1:] - (1 - p_recovers) * ill[:-1]  # the ill, less those still ill from yesterday
+    # How many truly recover is a matter of chance, which adds this to the variance of `found`.
+    variance = p_recovers * (1 - p_recovers) * ill[:-1]
 
     # On each side, find the run of days that leaves the band by the most standard deviations.
-    too_many = widest_gap(found, at_most, noise)
-    too_few = widest_gap(at_least, found, noise)
+    at_least, at_most = band_around(expected, model, posterior.method, adoption)
+    too_many = widest_gap(more=found, fewer=at_most, extra_variance=variance)
+    too_few = widest_gap(more=at_least, fewer=found, extra_variance=variance)
 
     parted = np.zeros(len(found), dtype=bool)
     findings = []
@@ -117,6 +113,24 @@ def compare_cases(
         f"{CONTRADICTION} with beta = {model.beta:.3g}: {'; '.join(findings)}. "
         "Don't trust the risks and sources"
     )
+
+
+def band_around(
+    expected: Floats, model: Model, method: str, adoption: float | None
+) -> tuple[Floats, Floats]:
+    """The fewest and the most new cases that the filter's own error could explain, each (days,).
+
+    A filter is approximate, so even the right model does not give exactly the `expected` cases.
+    BETIS expects too many, the more so with non-users, so the low side depends on the filter's name
+    `method` and on `adoption`, the share of people who are users.
+    """
+    # How many were exposed on day 0 is only the prior's guess, so their cases need not come.
+    days_since_start = np.arange(len(expected))
+    still_exposed = (1 - model.gamma) ** days_since_start
+    from_the_prior = expected[:1] * still_exposed
+    at_least = (expected - from_the_prior) / allowed_overestimate(method, adoption)
+    at_most = TOLERANCE * expected
+    return at_least, at_most
 
 
 def allowed_overestimate(method: str, adoption: float | None) -> float:

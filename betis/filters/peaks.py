@@ -42,7 +42,12 @@ def find_peaks(loss: Loss, start: Floats) -> list[Peak]:
 
 
 def climb(loss: Loss, start: Floats, bounds: tuple[float, float] = (MIN_LOGIT, MAX_LOGIT)) -> Peak:
-    """Minimise `loss`: over one logit within `bounds`, or over several from `start`."""
+    """Find a peak of the likelihood, by minimising `loss`, which is minus its log.
+
+    `start` holds each parameter's logit, log(p / (1 - p)). With one parameter, the search covers
+    all of `bounds`, wherever `start` is. With several, it sets out from `start` and
+    ignores `bounds`.
+    """
     from scipy.optimize import minimize, minimize_scalar  # slow to import
 
     count = len(start)
@@ -51,6 +56,7 @@ def climb(loss: Loss, start: Floats, bounds: tuple[float, float] = (MIN_LOGIT, M
             lambda logit: loss(np.array([logit])), bounds=bounds, options={"xatol": 0.01}
         )
         return Peak(np.array([line.x]), bool(line.success))
+    # The search begins with these points: `start`, and one step down in each logit.
     simplex = np.vstack([start, start - np.eye(count)])
     options: Any = {"xatol": 0.01, "fatol": 0.1, "initial_simplex": simplex}
     result = minimize(

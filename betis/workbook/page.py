@@ -110,15 +110,17 @@ class Page:
 def _checked(key: str, value: Any) -> Any:
     """Check the `value` of a notebook's variable `key`, and return it in its standard form.
 
-    A YAML parameter set may say 100 for [100], or Pair for pair, because its values are converted
-    before use. A notebook's cells use the variable itself. So here such a value raises an
-    `InputError`, which says what to write instead.
+    The notebook's cells go on to use the variable itself, so it must be usable as it is written.
+    `budgets = (50, 25)` is, and comes back as [25, 50]. `budgets = 100` and `method = "Pair"` are
+    not, although a YAML parameter set may say so. They raise an `InputError`, which says what to
+    write instead.
     """
     convert = KEYS[key]  # turns text, or a list of texts, into this key's checked value
     if isinstance(value, Collection) and pd.api.types.is_list_like(value):
         converted = convert(key, [str(item) for item in value])
         has_order = not isinstance(value, Set | Mapping)
-        usable = has_order and all(_can_stand_for(item, converted[0]) for item in value)
+        item_type = Integral if isinstance(converted[0], int) else Real  # all items have one type
+        usable = has_order and all(isinstance(item, item_type) for item in value)
     else:
         converted = convert(key, str(value))
         if key in FILES:  # a Path will do for its text, and None for "", which means no file

@@ -112,7 +112,7 @@ def is_loose_list(name: str, ids: set[str], forms: set[str]) -> bool:
     be among the file's `ids`, or have one of their `forms` and not be a bare number. A form is an
     id with 0 for each number: p2 and p31 both have the form p0.
 
-    Words with only spaces between them, such as "Ann Lee", are never a list.
+    Words without any digits and with only spaces between them, as in "Ann Lee", are never a list.
     """
     # Spaces are first left alone, so that "Ann Lee / Bo Kim" splits into its two names.
     for separator in ANY_SEPARATOR_BUT_SPACE, ANY_SEPARATOR:

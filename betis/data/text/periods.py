@@ -114,10 +114,11 @@ def starts_on_other_days(start_columns: list[Stamps]) -> bool:
 
     That happens in a diary that is filled in later, where the time is that of filling it in.
     """
-    if [column.kind for column in start_columns] != [Kind.DATE, Kind.DATE]:
+    kinds = [column.kind for column in start_columns]
+    if kinds != [Kind.DATE, Kind.DATE]:  # a time that includes its date is of the kind DATE too
         return False
     day, time = start_columns
-    # It is not yet known whether dates have the day first (dmy) or the month (mdy), so either does.
+    # Dates may have the day first (dmy) or the month (mdy). A match in either reading counts.
     same_date = (day.dmy == time.dmy) | (day.mdy == time.mdy)
     return bool(same_date.mean() < 0.5)
 

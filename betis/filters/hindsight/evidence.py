@@ -182,9 +182,11 @@ def count_impossible(model: UserModel, histories: Ints) -> int:
     the tiny likelihood UNLIKELY in place of 0.
     """
     # `model.likelihood` has a row for each observation, and a column for each of 6 or 10 states.
+    # With colds for anyone, each infected state comes twice; `as_one_of_six` says which it is.
     best_likelihood = np.empty((6, len(model.likelihood)))
     for state in SIX_STATES:
         with_or_without_cold = np.equal(model.as_one_of_six, state)
         best_likelihood[state] = model.likelihood[:, with_or_without_cold].max(axis=1)
-    of_each_user_and_day = best_likelihood[histories, model.likelihood_row]
+    observed = model.likelihood_row  # which observation each user had on each day, (users, days)
+    of_each_user_and_day = best_likelihood[histories, observed]
     return int(np.count_nonzero(of_each_user_and_day <= UNLIKELY))
