@@ -41,7 +41,7 @@ VARIANTS = {
     **{
         name: CLEAN.encode(name) for name in ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]
     },
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "zip": zipped(a=CLEAN),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
@@ -117,7 +117,7 @@ def test_nothing_is_dropped_silently(file):
         ("", "the file is empty"),
         ("day,a,b\n1,Zoë,Müller\n".encode() + b"2,Zo\xeb,x\n", "line 3: not UTF-8"),
         ("day,a,b\n21-03-13,x,y\n21-03-14,x,y\n", "365 days from the rest"),
-        (gzip.compress(CLEAN.encode())[:-20], "cannot be read"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-20], "cannot be read"),
         (zipped(a=CLEAN, b=CLEAN), "holds 2 files"),
         (zipped(**{"[Content_Types].xml": ""}), "save it as CSV"),
         (b"\x89PNG\r\n\x1a\n\x00" + b"x" * 50, "not a text file"),
