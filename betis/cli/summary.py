@@ -48,8 +48,10 @@ def print_setting(study: betis.Study, model: betis.Model, method: str, p_outside
             "only the susceptible catch colds, as in the paper and as method exact needs, so one "
             "cold makes a recovered user susceptible again; --colds anyone mends that"
         )
+    # The rows of tests also hold the cases of a line list, with the special result CONFIRMED.
     _, _, results = study.seen.tests.T
-    if (results != CONFIRMED).any():  # a listed onset is no laboratory test
+    has_laboratory_tests = (results != CONFIRMED).any()
+    if has_laboratory_tests:
         say(f"tests have sensitivity {model.sensitivity:g} and specificity {model.specificity:g}")
 
 

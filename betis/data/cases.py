@@ -124,6 +124,7 @@ def gives_a_day(table: Table, field: str) -> Bools:
     answers such as "yes", without any day, is listed as a problem: it must be the wrong column.
     """
     column = table.columns[field]
+    # `table.formulas` holds the spreadsheet's formulas that were saved without their value.
     is_broken = column.matches(SPREADSHEET_ERROR.fullmatch) | column.holds(table.formulas)
     gives_day = column.matches(ABOUT_A_DAY.search) | is_broken
     in_words = ~gives_day & ~column.holds(NO_VALUE)

@@ -180,36 +180,37 @@ def without_copies(
     instants = records.times.instants
     equal_in = [amounts] if instants is None else [instants, amounts]
     grouping = group_by_contact(records, *equal_in)
-    starts_set = grouping.is_first.copy()  # True where a run of equal records begins
+    begins_a_run = grouping.is_first.copy()  # True where a run of equal records begins
     for values in equal_in:
-        starts_set |= differs_from_previous(values[grouping.order])
-    set_starts = np.flatnonzero(starts_set)
-    counted = np.zeros(len(starts_set))
-    if len(set_starts) == 0:
+        begins_a_run |= differs_from_previous(values[grouping.order])
+    run_starts = np.flatnonzero(begins_a_run)
+    counted = np.zeros(len(begins_a_run))
+    if len(run_starts) == 0:
         return grouping, counted
 
-    meetings = meetings_per_set(records, grouping, set_starts, journal)
+    # How many meetings each run stands for. This is where the mirrored rows of two phones merge.
+    meetings = meetings_per_run(records, grouping, run_starts, journal)
     repeats = (meetings - 1).sum()
     if repeats and equal_rows == "add":
         journal.note(f"added up equal rows: {repeats:,}; --equal-rows once leaves them out")
     elif repeats:
         journal.note(f"left out equal rows: {repeats:,}")
     times_counted = meetings if equal_rows == "add" else 1
-    counted[set_starts] = amounts[grouping.order[set_starts]] * times_counted
+    counted[run_starts] = amounts[grouping.order[run_starts]] * times_counted
     return grouping, counted
 
 
-def meetings_per_set(
-    records: Records, grouping: Grouping, set_starts: Ints, journal: Journal
+def meetings_per_run(
+    records: Records, grouping: Grouping, run_starts: Ints, journal: Journal
 ) -> Ints:
     """How many meetings each set of equal records stands for.
 
     Each record is a meeting, unless both phones log in this file. Then "a,b,10" and "b,a,10" are
-    one. `set_starts` says where each set begins among the records in the order of the `grouping`.
+    one. `run_starts` says where each set begins among the records in the order of the `grouping`.
     """
     is_reversed = (records.user_a > records.user_b)[grouping.order]
-    rows = np.diff(set_starts, append=len(is_reversed))  # the size of each set
-    reversed_rows = np.add.reduceat(is_reversed, set_starts, dtype=np.int64)  # its rows like b,a
+    rows = np.diff(run_starts, append=len(is_reversed))  # the size of each set
+    reversed_rows = np.add.reduceat(is_reversed, run_starts, dtype=np.int64)  # its rows like b,a
     if both_phones_log(rows, reversed_rows):
         meetings: Ints = np.maximum(reversed_rows, rows - reversed_rows)
         mirrored = (rows - meetings).sum()

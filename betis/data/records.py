@@ -98,10 +98,10 @@ def notes_on_unused_columns(table: Table, rule: Rule) -> list[str]:
         notes.append("every record counts, whatever its distance")
     for heading in table.ignored:
         name = quoted(heading.strip())
-        unquoted = name[1:-1]
+        unquoted = name[1:-1]  # still with its control characters escaped
         if headers.simplified(heading) in ("weight", "weights") and not table.has("weight"):
             notes.append(
-                f"{name} stays out, since many files call their seconds a weight; if it says how "
+                f"{name} is ignored, since such a column often holds a duration; if it says how "
                 f"much a contact counts, give --column weight={unquoted}"
             )
         if LIKE_AN_END.search(heading) and not any(map(table.has, END_FIELDS)):

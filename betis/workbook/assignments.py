@@ -212,6 +212,9 @@ def check_baseline(share_ill: Answer) -> None:
 def check_policy(policy: Answer) -> None:
     """Check assignment 4, a testing policy, on every day of three outbreaks, and print the verdict.
 
+    Reports of COVID-19 must come first, and then contacts of confirmed cases. A wrong order raises
+    an error during the outbreak, which `@check` turns into the printed verdict.
+
     Args:
         policy: The student's `policy(today)`, which returns priorities of shape (users,).
     """
@@ -223,9 +226,9 @@ def check_policy(policy: Answer) -> None:
         return priority
 
     cases = [  # a model, a town, and the number of tests a day
-        (Model(p_initial=0.1), Town(500, 0.06), 20),
-        (Model(p_initial=0.23, p_fa=0.31, p_tp=0.67), Town(173, 0.09, p_move=0.6), 31),
-        (Model(p_initial=0.06, alpha=0.45), Town(311, 0.05), 13),
+        (Model(p_initial=0.1), Town(500, d_inf=0.06), 20),
+        (Model(p_initial=0.23, p_fa=0.31, p_tp=0.67), Town(173, d_inf=0.09, p_move=0.6), 31),
+        (Model(p_initial=0.06, alpha=0.45), Town(311, d_inf=0.05), 13),
     ]
     for model, town, budget in cases:
         # Nobody isolates, so that confirmed cases go on having contacts.

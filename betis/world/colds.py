@@ -32,7 +32,9 @@ def next_colds(
     is S_FA. The others keep theirs unless it ends, or catch one with probability theta. That draw
     has its own random numbers from `seed`, so it does not change the outbreak.
     """
-    if model.colds == "susceptible" or had_cold is None:
+    if model.colds == "susceptible":
+        return None
+    if had_cold is None:  # the model has just been changed to one with colds for anyone
         return first_colds(model, states)
     p_cold = np.where(had_cold, 1 - model.cold_ends, model.theta)
     has_cold = generator(seed, Stream.COLDS, day).random(len(states)) < p_cold

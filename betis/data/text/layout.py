@@ -116,6 +116,8 @@ def grid_of_workbook(path: Path, wanted: Wanted, journal: Journal) -> Grid:
     """The cells of the one sheet that holds the `wanted` table."""
     sheets = workbooks.read_sheets(path)
     first_rows = {name: sheet.rows[:HEADER_WITHIN] for name, sheet in sheets.items()}
+    # First make sure that only one sheet fits. A sheet's start is its likeliest header row, which
+    # is complete if it names all the required columns.
     starts = likeliest_starts(first_rows, wanted)
     fitting = [name for name, start in starts.items() if start.complete]
     if len(fitting) > 1:

@@ -120,7 +120,9 @@ def likeness_to_header(
 ) -> tuple[int, ...]:
     """Score how much a row of `cells` looks like a header. A higher tuple is likelier.
 
-    The tuples of two rows are compared item by item, so a later sign only breaks a tie.
+    The tuples of two rows are compared item by item, so a later sign only breaks a tie. They
+    are also compared between the ways of splitting the file, by commas, by tabs and so on.
+
     `known_headings` counts the cells' headings that betis knows, one per field. `rows_of_width`
     counts the file's first rows by their number of cells: {3: 28, 1: 2} is 28 rows of three cells
     and 2 of one.

@@ -171,7 +171,7 @@ class Table:
         readable one, so that reading can go on and find further problems. For the same reason, a
         field that the file lacks gives zeros.
         """
-        texts = self.columns[field].texts
+        texts = self.columns[field].texts  # a field that the file lacks has a blank column
         values = np.zeros(len(texts), dtype)
         if not self.has(field):
             return values
@@ -187,7 +187,8 @@ class Table:
         for cause, indices in sorted(failures.items()):
             self._report_texts(field, indices, cause)
         if failures:
-            values[~is_parsed] = values[is_parsed.argmax()]
+            first_readable = is_parsed.argmax()
+            values[~is_parsed] = values[first_readable]
         return values
 
     def _check_spreadsheet_cell(self, text: str) -> None:

@@ -46,7 +46,8 @@ def run_chains(
 def sweep_both(one: Chain, other: Chain, least_p_background: Floats) -> None:
     """Have both chains redraw every user's states, once per value of `least_p_background`.
 
-    Each value is that sweep's least daily chance of infection by anyone but a user.
+    Each value is a lower bound on that sweep's daily chance of infection from outside the users.
+    The bound is high in the first sweeps, which helps the chains to leave a wrong start.
 
     Large chains run on two cores, if a second is free. Each has its own random numbers, so the
     result is the same as on one core. The second thread is given one sweep at a time, so that
