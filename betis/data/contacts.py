@@ -101,6 +101,7 @@ def read_contacts(
 def check_totals(contacts: pd.DataFrame, legend: Legend, journal: Journal) -> None:
     """Refuse `contacts` in which a pair's minutes on one day add up to over 48 hours.
 
+    `contacts` has a row for each pair and day, whose column minutes is already that total.
     If both their phones logged the whole day, that would make 48 hours, so more shows that the
     durations were not in minutes. A file with an id for nobody, such as NA, is not checked, because
     that id can stand for many people at once.

@@ -37,16 +37,18 @@ def gather_evidence(
     """Turn the `tables` of "reports", "tests" and "cases" into arrays by day and user.
 
     Any of the three may be absent. `ids` and `days` are those of the whole study. The table of
-    cases gives each case's first day of symptoms, the onset, and so implies reports too. Where a
-    report that was really sent differs, it wins, except on the day of onset. `no_report` says
-    whether a day with neither is "healthy" or "unknown".
+    cases gives each case's first day of symptoms, the onset, and so implies reports too.
+
+    The day of onset always counts as a report of COVID-19. On other days, a report that was really
+    sent replaces an implied one. `no_report` says whether a day with neither is "healthy" or
+    "unknown".
     """
     knows_symptoms = "reports" in tables or "cases" in tables
     default_report = Report.HEALTHY if knows_symptoms and no_report == "healthy" else Report.MISSING
     reports = np.full((len(days), len(ids)), default_report, dtype=np.int8)
     reported = np.zeros(reports.shape, dtype=bool)
-    onsets: Ints = np.empty((0, 3), dtype=np.int64)
-    tests: Ints = np.empty((0, 3), dtype=np.int64)
+    onsets: Ints = np.empty((0, 3), dtype=np.int64)  # rows of (day, user, CONFIRMED)
+    tests: Ints = np.empty((0, 3), dtype=np.int64)  # rows of (day, user, result)
 
     if "cases" in tables:
         listed, implied_reports, onsets = from_line_list(tables["cases"], ids, days)

@@ -100,8 +100,9 @@ def times_of_positions(table: Table) -> Times:
     problems_before = len(table.journal.problems)
     columns = time_columns(table, "day", "time")
     times = times_of(table, columns, date_order(table, columns))
-    if columns:
-        check_zones_agree(columns[0])
+    if columns:  # a table without rows has none
+        main_column = columns[0]  # it gives the day, with any clock time and offset that go with it
+        check_zones_agree(main_column)
     if len(table.journal.problems) == problems_before:  # all the times could be read
         check_span_of_log(table, times, times.days)
     return times

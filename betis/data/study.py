@@ -181,9 +181,11 @@ class Study:
         """The model as a filter is to assume it of real people, and the first day's prior, (6,)."""
         model = for_real_people(model, method, colds)
         if self._blind_to_colds:
-            model = replace(model, theta=0)
+            model = replace(model, theta=0)  # theta is the daily chance of catching a cold
         prior = model.prior(other_illness=True)
-        if "cases" in self.kinds:  # or an onset on the second day would be impossible
+        if "cases" in self.kinds:
+            # Whoever falls ill on day 1 was exposed (E) on day 0, but the model's prior has nobody
+            # there. So move as many from S to E as it has in I, which is the share `p_initial`.
             prior[E] = min(model.p_initial, prior[S])
             prior[S] -= prior[E]
         return model, prior

@@ -140,7 +140,10 @@ class Filter(PlainFilter, SameReleaseOnly):
         If anyone can catch a cold, this also updates each user's probability of having one.
         """
         likelihood = super()._likelihood_of(reports)
-        return self._colds.update(likelihood) if self._colds else likelihood
+        if self._colds is None:
+            return likelihood
+        likelihood_with_colds = self._colds.update(likelihood)
+        return likelihood_with_colds
 
     def _epsilon(self, contacts: Ints) -> float:
         """The probability that a user is infected today by a non-user, or from outside."""

@@ -137,6 +137,7 @@ def starting_logits(model: Model, names: list[str]) -> Floats:
     """The logits of the model's values of the named parameters, kept well away from 0 and 1."""
     from scipy.special import logit
 
+    # `delta_cold` may be None, which means delta. `cold_ends` is the number in either case.
     values = [model.cold_ends if name == "delta_cold" else getattr(model, name) for name in names]
     return np.asarray(logit(np.clip(values, 0.001, 0.9)))
 

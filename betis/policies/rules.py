@@ -73,8 +73,8 @@ def symptoms_first(today: Today) -> Floats:
     """Each user's priority for a test, (users,): first those with symptoms `today`, then the rest.
 
     Those with symptoms are ranked by their `symptom_tally`: the days on which they reported
-    COVID-19, less those of another illness. Anyone who has tested negative since their symptoms
-    began comes last of all, even after the healthy.
+    COVID-19, less those of another illness. That tally is very low for anyone who has tested
+    negative during their present symptoms, so they come last of all, even after the healthy.
     """
     healthy_priority = -LONGEST_SPELL - 1  # just below the longest run of another illness
     return np.where(has_symptoms(today), symptom_tally(today), healthy_priority)

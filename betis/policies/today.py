@@ -38,7 +38,8 @@ class Today:
         self.confirmed_on = np.full(belief.users, NEVER)  # the day of a positive sample
         self.negative_on = np.full(belief.users, NEVER)  # the day of the latest negative one
         self._results: list[Ints] = []  # by the day of the sample: rows of (user, result)
-        self._settled = belief  # a filter that leaves a day only once that day's results are in
+        # This filter lags behind: it moves past a day only when that day's results have arrived.
+        self._settled = belief
         self._has_first_reports = False  # whether that filter has been given day 0's reports
 
     @property

@@ -111,9 +111,9 @@ def _checked(key: str, value: Any) -> Any:
     """Check the `value` of a notebook's variable `key`, and return it in its standard form.
 
     The notebook's cells go on to use the variable itself, so it must be usable as it is written.
-    `budgets = (50, 25)` is, and comes back as [25, 50]. `budgets = 100` and `method = "Pair"` are
-    not, although a YAML parameter set may say so. They raise an `InputError`, which says what to
-    write instead.
+    `budgets = (50, 25)` is usable, and comes back as [25, 50]. `budgets = 100` must be `[100]`,
+    and `method = "Pair"` must be `"pair"`, although a YAML parameter set accepts both. Such a value
+    raises an `InputError`, which says what to write instead.
     """
     convert = KEYS[key]  # turns text, or a list of texts, into this key's checked value
     if isinstance(value, Collection) and pd.api.types.is_list_like(value):

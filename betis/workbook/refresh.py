@@ -28,7 +28,8 @@ def refresh(root: Path) -> None:
     the top of the replication report is then copied into the README.
     """
     for notebook in notebooks_in(root):
-        write_whole(notebook, unsigned(root / "figures" / "notebooks" / notebook.name))
+        executed_copy = root / "figures" / "notebooks" / notebook.name
+        write_whole(notebook, unsigned(executed_copy))  # without its mark as a mere copy
     report = nbformat.read(root / "notebooks" / "07_replication_report.ipynb", as_version=4)
     [table] = FINDINGS.findall(report.cells[0].source)
     readme = root / "README.md"

@@ -64,9 +64,9 @@ def fill_grid(positions: Floats, side: int) -> tuple[Ints, Ints]:
 def contacts_of_movers(positions: Floats, moved: Bools, distance: float) -> Ints:
     """The pairs at most `distance` apart of which at least one person has moved.
 
-    `positions` has shape (people, 2), and `moved` (people,). People are sorted into a grid, and
-    each mover is compared with those in the nine cells around them. A pair is returned as one
-    number, lower index * 2^32 + higher index.
+    `positions`, (people, 2), lie on a unit square, and `moved` is (people,). People are sorted into
+    a grid, and each mover is compared with those in the nine cells around them. A pair is returned
+    as one number, lower index * 2^32 + higher index.
     """
     # Cells are at least `distance` wide, so nobody within reach is further than the next cell.
     # And there are at most two cells a person, since more would only be empty.
@@ -80,9 +80,10 @@ def contacts_of_movers(positions: Floats, moved: Bools, distance: float) -> Ints
     for i in np.flatnonzero(moved):
         x = positions[i, 0]
         y = positions[i, 1]
-        # The grid has an empty border, so the mover's own cell is the middle one of these nine.
-        for row in range(int(x * side), int(x * side) + 3):
-            for column in range(int(y * side), int(y * side) + 3):
+        own_row = int(x * side) + 1  # 1 more, because the grid has an empty border
+        own_column = int(y * side) + 1
+        for row in range(own_row - 1, own_row + 2):
+            for column in range(own_column - 1, own_column + 2):
                 j = first[row, column]
                 while j != NOBODY:
                     near = (positions[j, 0] - x) ** 2 + (positions[j, 1] - y) ** 2 <= distance**2

@@ -159,7 +159,8 @@ class Outbreak:
         tomorrow = window[1:]
         is_susceptible = today < E  # S or S_FA
         infections = np.sum(is_susceptible & (tomorrow == E))
-        cases = is_infectious(today).sum() * self.model.delta
+        infectious_days = is_infectious(today).sum()
+        cases = infectious_days * self.model.delta  # since a case lasts 1 / delta days
         return float(infections / cases) if cases else np.nan
 
     @cached_property

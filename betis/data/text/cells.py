@@ -60,7 +60,9 @@ def doubtful_marks(table: Table, field: str) -> set[str]:
     decimal_marks = marks.intersection("".join(others))
     if not decimal_marks:
         decimal_marks = {","} if table.delimiter == ";" else {"."}
-    return marks if decimal_marks == marks else marks - decimal_marks
+    if decimal_marks == marks:  # both serve as the decimal mark, so neither can be trusted
+        return marks
+    return marks - decimal_marks
 
 
 def labels(table: Table, field: str, spellings: Mapping[str, list[str]]) -> Ints:

@@ -97,11 +97,13 @@ class PairTable:
         It also updates `coupling`, which says how far each pair's states are from independent.
 
         Args:
-            escape: Pr[nobody at all infects the user today | S, or S_FA], (users, 2).
+            escape: The chance that nobody at all infects each user today, (users, 2). It has a
+                column for each susceptible state: healthy (S), and with a cold (S_FA).
             p_both_infected: The probability that one non-user infects both of a pair in contact.
             transitions: Pr[tomorrow's state | today's] for someone not infected today, (6, 6).
         """
         from betis.filters.pair.predict import advance
 
-        shared = p_both_infected * (self.days_apart == 0)
+        met_today = self.days_apart == 0
+        shared = p_both_infected * met_today
         self.coupling = advance(self.keys, self.joints, self.betas, shared, escape, transitions)
