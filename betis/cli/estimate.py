@@ -51,7 +51,8 @@ def run(arguments: argparse.Namespace) -> None:
     from_file = params.read_file(arguments.params) if arguments.params else {}
     parameters = params.defaults() | from_file
     method = arguments.method or parameters["method"]
-    # The paper's colds and adoption don't suit real data, so these two count only if asked for.
+    # The paper's values for who can catch a cold, and for the share of people who use the app,
+    # don't suit real data. So take these two from a flag or the file, never from the defaults.
     colds = arguments.colds or from_file.get("colds")
     adoption = from_file.get("adoption", 1) if arguments.adoption is None else arguments.adoption
     model = for_real_people(params.model_of(parameters), method, colds)
@@ -62,7 +63,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     with warnings.catch_warnings():
         for kind in betis.ImpossibleReportWarning, betis.FitWarning, betis.MixingWarning:
-            warnings.simplefilter("ignore", kind)  # the summary has words for each
+            warnings.simplefilter("ignore", kind)  # the summary prints its own version of each
         posterior = fit_and_estimate(arguments, study, model, method, parameters["p_outside"])
     summary.print_left_out(study, posterior, model.colds)
 
@@ -73,6 +74,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def check_flags(arguments: argparse.Namespace) -> None:
     """Before any work is done, refuse a bad number, or an output that cannot be written."""
+    # The files that will be read, which no output may overwrite. A flag not given is None.
     named = [getattr(arguments, flag) for flag in [*inputs.KINDS, "params"]]
     input_paths = [path for path in named if path is not None]
     check_target(arguments.out, input_paths)
@@ -80,7 +82,7 @@ def check_flags(arguments: argparse.Namespace) -> None:
         check_target(infections_path(arguments.out), input_paths)
     check_whole("--budget", arguments.budget)
     if arguments.sweeps is not None:
-        check_whole("--sweeps", arguments.sweeps, 1)
+        check_whole("--sweeps", arguments.sweeps, 1)  # a whole number, at least 1
 
 
 def fit_and_estimate(
@@ -93,11 +95,16 @@ def fit_and_estimate(
     """Run the filter `method`, after any --fit and before any --hindsight, and print each step.
 
     Returns hindsight's result if the flags ask for it, and otherwise the filter's.
+
+    --fit first tunes the named parameters to the data. A filter judges each day by the data so far,
+    and --hindsight by later days too. `p_outside` is the daily chance of infection from outside the
+    data.
     """
     colds = model.colds
     best = None
     if arguments.fit:
-        fitter = "pair" if method == "betis" else method  # BETIS's likelihood is biased
+        # BETIS predicts too many infections, which would bias a fit, so use the pair filter.
+        fitter = "pair" if method == "betis" else method
         best = study.fit(model, arguments.fit, fitter, p_outside=p_outside, colds=colds)
         summary.print_fit(best, fitter)
         model = best.model
@@ -122,7 +129,8 @@ def write_results(study: betis.Study, posterior: betis.Posterior, out: Path) -> 
     infections = infections_path(out)
     is_new = not infections.exists()
     study.write_infections(posterior, infections)
-    if is_new:  # it is as sensitive as the risks
+    # A new file is as private as the risks, so give it the permissions and owner of `out`.
+    if is_new:
         keep_access(out, infections)
     summary.say(f"wrote each user's chance, day and source of infection to {infections}")
 

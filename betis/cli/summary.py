@@ -28,6 +28,7 @@ def print_fit(best: betis.Fit, method: str) -> None:
     say(f"fitted {', '.join(best.intervals)} with method {method}")
     for name, (low, high) in best.intervals.items():
         interval = f"{low:.3g} to {high:.3g}"
+        # Only an interval that was widened for the filter's own error can claim 95%.
         if allows_for_bias(name, method):
             interval = f"95% interval {interval}"
         else:
@@ -58,7 +59,11 @@ def print_setting(study: betis.Study, model: betis.Model, method: str, p_outside
 def print_check(
     study: betis.Study, posterior: betis.Posterior, model: betis.Model, best: betis.Fit | None
 ) -> None:
-    """Warn if the data contradict the model, unless the fit `best` has already said so."""
+    """Warn if the data contradict the model, unless the fit `best` has already said so.
+
+    `best` is the result of --fit, or None. Beta is the daily chance that an infectious contact
+    passes the infection on. Unless it was fitted, the warning suggests fitting it.
+    """
     if best is not None and any(doubt.startswith(CONTRADICTION) for doubt in best.doubts):
         return
     _, doubt = compare_cases(posterior, model, study.days, study.adoption)
@@ -70,7 +75,11 @@ def print_check(
 
 
 def print_hindsight(result: betis.Hindsight) -> None:
-    """Print how far the sampler got, and how far its sources can be trusted."""
+    """Print how far the sampler got, and how far its sources can be trusted.
+
+    Hindsight draws possible histories of the outbreak in two independent runs, the chains. A sweep
+    draws each user's history once. A source is the person who infected a user.
+    """
     say(f"hindsight took {result.sweeps:,} sweeps")
     if result.disagreement > DISAGREEMENT:
         say(f"warning: the two chains still disagree by {result.disagreement:.0%}; raise --sweeps")
@@ -81,11 +90,16 @@ def print_hindsight(result: betis.Hindsight) -> None:
 
 
 def print_left_out(study: betis.Study, posterior: betis.Posterior, colds: str) -> None:
-    """Warn of impossible reports and tests, with an example if the model's `colds` may be why."""
+    """Warn of impossible reports and tests, with an example if the model's `colds` may be why.
+
+    The filter skips, and counts in `left_out`, any to which the model gives probability 0. With
+    `colds` set to "susceptible", the model allows a recovered user no symptoms at all.
+    """
     if not posterior.left_out:
         return
     note = f"warning: left out {posterior.left_out:,} reports or tests as impossible in the model"
     has_symptoms = np.isin(study.seen.reports, [Report.OTHER_ILLNESS, Report.COVID])
+    # The two states with symptoms are S_FA, a cold, and I, symptomatic COVID-19.
     p_symptoms = posterior.probabilities[:, :, S_FA] + posterior.probabilities[:, :, I]
     ruled_out = np.argwhere(has_symptoms & (p_symptoms == 0))
     if len(ruled_out) and colds == "susceptible":
@@ -100,8 +114,8 @@ def print_left_out(study: betis.Study, posterior: betis.Posterior, colds: str) -
 
 def print_latest(study: betis.Study, posterior: betis.Posterior) -> None:
     """Print how many people, users or not, are thought to be infected on the last day."""
-    population = len(study.ids) / study.adoption
-    shares = posterior.probabilities[-1].mean(axis=0)
+    population = len(study.ids) / study.adoption  # adoption is the share who are users
+    shares = posterior.probabilities[-1].mean(axis=0)  # per state; assumed of non-users too
     exposed, symptomatic, asymptomatic = population * shares[[E, I, I_A]]
     say(
         "",
@@ -122,7 +136,7 @@ def print_whom_to_test(study: betis.Study, posterior: betis.Posterior, budget: i
     else:
         say("Whom to test next:")
     today = posterior.probabilities[-1]
-    risk = today[:, I] + today[:, I_A]
+    risk = today[:, I] + today[:, I_A]  # infectious, with or without symptoms
     for user in betis.choose(risk, budget, ~is_known):
         name = printable(str(study.ids[user]))  # before padding, so that the columns line up
         report = Report(study.seen.reports[-1, user]).name.lower()

@@ -77,9 +77,9 @@ class Study:
 
         Args:
             model: The disease.
-            method: The filter.
+            method: The filter that does the estimating, such as "betis", "pair" or "exact".
             p_outside: The daily probability of infection from outside the data.
-            colds: Who can catch one: "anyone", the default, or only the "susceptible".
+            colds: Who can catch a cold: "anyone", the default, or only the "susceptible".
 
         Returns:
             Each user's state on each day, given the data up to that day.
@@ -102,15 +102,17 @@ class Study:
 
         Args:
             model: The disease.
-            sweeps: How often each user's history is drawn. By default, until the chains agree.
-            seed: Of those draws.
-            p_outside: As in `estimate`.
-            colds: As in `estimate`.
+            sweeps: How often each user's history is drawn at random. By default, until two
+                independent runs of such draws agree.
+            seed: The seed of those random draws.
+            p_outside: The daily probability of infection from outside the data.
+            colds: Who can catch a cold, as in `estimate`.
 
         Returns:
             Each user's state on each day, and when and by whom they were infected.
         """
         assumed, prior = self._model_and_prior(model, "betis", colds)
+        # The check of the model needs day-by-day predictions, which only a filter makes.
         posterior = self._estimate_for_check(assumed, "betis", prior, p_outside)
         self._warn_if_contradicted(posterior, assumed)
         del posterior  # a large study needs the memory for hindsight
@@ -132,16 +134,19 @@ class Study:
 
         Args:
             model: Gives the other parameters, and the prior, which stays fixed.
-            parameters: The name or names of those to fit.
+            parameters: The name or names of those to fit. The default, beta, is the daily chance
+                that an infectious contact passes the infection on.
             method: The filter.
-            p_outside: As in `estimate`.
-            colds: As in `estimate`.
+            p_outside: The daily probability of infection from outside the data.
+            colds: Who can catch a cold, as in `estimate`.
 
         Returns:
             The fit. Its model differs from the one given in the fitted parameters alone.
         """
         assumed, prior = self._model_and_prior(model, method, colds)
         best = fit(self.seen, assumed, parameters, method, prior, p_outside=p_outside)
+        # `best.model` also holds our assumptions about colds, so take only the fitted values. Their
+        # names are the keys of `intervals`.
         fitted = {name: getattr(best.model, name) for name in best.intervals}
         posterior = self._estimate_for_check(best.model, method, prior, p_outside)
         doubts = best.doubts + self._warn_if_contradicted(posterior, best.model)
@@ -154,7 +159,11 @@ class Study:
         return table.assign(day=self.days[table["day"]], user=self.ids[table["user"]])
 
     def infections(self, result: Hindsight) -> pd.DataFrame:
-        """`Hindsight.infections`, with the study's own days and ids. No source means outside."""
+        """A table of who was infected, when and by whom, with the study's own days and ids.
+
+        It has a row per user, as in `Hindsight.infections`. The column "source" holds the id of the
+        likeliest infector. It is empty for someone outside the data, whom `result` marks as -1.
+        """
         check_type("result", result, Hindsight)
         self._check_own(result)
         table = result.infections()
@@ -178,7 +187,12 @@ class Study:
     def _model_and_prior(
         self, model: Model, method: Method, colds: str | None
     ) -> tuple[Model, Floats]:
-        """The model as a filter is to assume it of real people, and the first day's prior, (6,)."""
+        """The model adapted to real people, for the filter `method`, and the prior to start from.
+
+        The prior, (6,), is the probability of each state on the first day. `colds` says who can
+        catch a cold. "cases" is a list of who fell ill when; with that and no daily reports, the
+        data show no colds, so the model gets none.
+        """
         model = for_real_people(model, method, colds)
         if self._blind_to_colds:
             model = replace(model, theta=0)  # theta is the daily chance of catching a cold
@@ -198,15 +212,23 @@ class Study:
             return estimate(self.seen, model, method, prior, p_outside=p_outside)
 
     def _warn_if_contradicted(self, posterior: Posterior, model: Model) -> tuple[str, ...]:
-        """Warn as `check_model` does, at the user's line. Returns the warning's text, if any."""
+        """Warn if the new cases in `posterior` are far from what `model` predicts.
+
+        Returns a tuple that holds the warning's text, or an empty one, to add to a fit's doubts.
+        """
         _, doubt = compare_cases(posterior, model, self.days, self.adoption)
         if doubt is None:
             return ()
-        warnings.warn(doubt, FitWarning, stacklevel=3)
+        warnings.warn(doubt, FitWarning, stacklevel=3)  # point at the public method's caller
         return (doubt,)
 
     def _with_usual_colds(self, belief: Belief, model: Model) -> Belief:
-        """If colds were left out, a belief in which their usual share of S has moved to S_FA."""
+        """Put colds back into the estimate `belief` if they were left out, and return it.
+
+        A study with a list of cases but no daily reports is estimated as if nobody had a cold. This
+        moves the long-run share with a cold from S (susceptible and healthy) to S_FA (susceptible
+        with a cold). For any other study, `belief` is returned unchanged.
+        """
         if not self._blind_to_colds:
             return belief
         usual_share = replace(model, p_initial=0).prior(other_illness=True)[S_FA]
@@ -258,6 +280,7 @@ def join(
         raise InputError("give reports, tests or cases beside the contacts")
     tables = {"contacts": contacts, **given}
     joined = join_tables(tables, adoption, no_report)
+    # The readers note each table's file in `attrs`. The study keeps these, never to overwrite one.
     paths = [table.attrs["path"] for table in tables.values() if "path" in table.attrs]
     inputs = [Path(path).resolve() for path in paths]
     return Study(

@@ -74,10 +74,11 @@ def fit(
         seen: The observations.
         model: Gives all other parameters, and a place to start.
         parameters: One or more of beta, gamma, delta, alpha, theta, p_fa, p_tp and delta_cold.
+            All are probabilities, which `Model` explains. Beta is that of infection by a contact.
         method: The filter, as for `estimate`. If the same people meet day after day, BETIS
             predicts too many infections, and so fits far too low a beta.
-        prior: As for `estimate`.
-        p_outside: As for `estimate`.
+        prior: The probabilities of the states on the first day, as for `estimate`.
+        p_outside: The daily probability of infection from outside the data.
 
     Returns:
         The best model, with an interval for each fitted parameter.
@@ -87,6 +88,7 @@ def fit(
     check_type("model", model, Model)
     names = names_to_fit(parameters)
 
+    # The search runs over logits, log(p / (1 - p)). `expit` turns one back into its p.
     def model_at(logits: Floats) -> Model:
         """The model whose fitted parameters have these logits."""
         values = expit(logits).tolist()
@@ -104,7 +106,7 @@ def fit(
 
     peaks = find_peaks(loss, starting_logits(model, names))
     best = peaks[0].logits
-    ends = chance_intervals(loss, best)  # as logits, and without the allowance for bias
+    ends = chance_intervals(loss, best)  # each parameter's low and high logit, (parameters, 2)
 
     doubts = [
         *doubts_about_values(seen, names, best, ends),
@@ -117,7 +119,7 @@ def fit(
     intervals = {}
     for name, (low, high) in zip(names, expit(ends).tolist(), strict=True):
         intervals[name] = (low, high)
-        if allows_for_bias(name, method):
+        if allows_for_bias(name, method):  # only for beta, with the pair filter
             intervals[name] = widened_for_bias(fitted.beta, low, high)
     return Fit(fitted, log_likelihood(fitted), intervals, tuple(doubts))
 
@@ -134,10 +136,14 @@ def names_to_fit(parameters: str | Sequence[str]) -> list[str]:
 
 
 def starting_logits(model: Model, names: list[str]) -> Floats:
-    """The logits of the model's values of the named parameters, kept well away from 0 and 1."""
+    """The model's values of the named parameters as logits, from which the search sets out.
+
+    The logit of a probability p is log(p / (1 - p)), which is infinite at 0 and 1. So each value is
+    first kept between 0.001 and 0.9. The result is (parameters,).
+    """
     from scipy.special import logit
 
-    # `delta_cold` may be None, which means delta. `cold_ends` is the number in either case.
+    # `delta_cold`, the daily chance that a cold ends, may be None. `cold_ends` is always a number.
     values = [model.cold_ends if name == "delta_cold" else getattr(model, name) for name in names]
     return np.asarray(logit(np.clip(values, 0.001, 0.9)))
 
@@ -145,11 +151,13 @@ def starting_logits(model: Model, names: list[str]) -> Floats:
 def chance_intervals(loss: Loss, best: Floats) -> Floats:
     """Each parameter's low and high logit, (parameters, 2), around the peak `best`.
 
-    `loss` takes the parameters' logits to minus the log likelihood. An interval ends where that
-    has risen by 1.96² / 2 while the other parameters adjust, which allows for chance alone.
+    A logit is log(p / (1 - p)). `loss` takes the logits and returns minus the log likelihood, which
+    is lowest at `best`. An interval ends where the loss has risen by 1.96² / 2, the usual rule for
+    95%. It allows for chance in the data, but not for any bias of the filter.
     """
     ends = []
     for centre, ridge in zip(best, ridges(loss, best), strict=True):
+        # A step along `ridge` raises this logit by 1, and moves the others to make up for it.
         below = distance_to_end(loss, best, -ridge, centre - MIN_LOGIT)
         above = distance_to_end(loss, best, ridge, MAX_LOGIT - centre)
         ends.append([centre - below, centre + above])
@@ -162,19 +170,27 @@ def ridges(loss: Loss, best: Floats) -> Floats:
     Row n of the result, (parameters, parameters), says how the best values of all logits shift
     when the nth is raised by one. That follows from the curvature of `loss`. Where the peak does
     not curve down in every direction, the others stay as they are.
+
+    `loss` takes the parameters' logits, log(p / (1 - p)), and returns minus the log likelihood.
+    `best` holds the logits at which it is lowest. A row [1, -0.5] means that if the first logit
+    rises by 1, the second should fall by 0.5.
     """
-    alone = np.eye(len(best))
+    unit_steps = np.eye(len(best))  # row n moves the nth logit and no other
     if len(best) == 1:
-        return alone
-    curvature = np.empty_like(alone)  # up to a factor, which cancels below
+        return unit_steps
+    # Estimate the second derivatives of the loss from steps of 0.1, taken in two logits at once.
+    # They are right up to a common factor, which cancels in the last line.
+    curvature = np.empty_like(unit_steps)
     for row, column in np.ndindex(curvature.shape):
-        together = 0.1 * (alone[row] + alone[column])
-        opposed = 0.1 * (alone[row] - alone[column])
+        together = 0.1 * (unit_steps[row] + unit_steps[column])
+        opposed = 0.1 * (unit_steps[row] - unit_steps[column])
         curvature[row, column] = (loss(best + together) + loss(best - together)) - (
             loss(best + opposed) + loss(best - opposed)
         )
-    if np.linalg.eigvalsh(curvature).min() <= 1e-6:
-        return alone
+    if np.linalg.eigvalsh(curvature).min() <= 1e-6:  # flat, or no peak, in some direction
+        return unit_steps
+    # The inverse curvature is the covariance of the fitted logits. As in a regression, the slope of
+    # one logit on another is their covariance over the other's variance.
     covariance = np.linalg.inv(curvature)
     return np.asarray(covariance / covariance.diagonal()[:, None])
 
@@ -182,18 +198,23 @@ def ridges(loss: Loss, best: Floats) -> Floats:
 def distance_to_end(loss: Loss, best: Floats, direction: Floats, room: float) -> float:
     """How far 1.96 standard deviations reach from the peak `best` in `direction`, up to `room`.
 
-    Near the top, the likelihood's roughness would decide. So this looks for a point 3 to 7
+    Near the top, small bumps in the likelihood would mislead. So this looks for a point 3 to 7
     standard deviations away, and takes the peak to be a parabola through that point.
+
+    `loss` takes the parameters' logits, log(p / (1 - p)), and returns minus the log likelihood.
+    `best` and `direction` are such logits, (parameters,). The result and `room` count multiples of
+    `direction`.
     """
     step = min(0.2, room)
-    for _ in range(8):
-        fall = loss(np.clip(best + step * direction, MIN_LOGIT, MAX_LOGIT)) - loss(best)
-        deviations = np.sqrt(2 * max(fall, 0.1))
+    for _ in range(8):  # few tries, since each runs the filter
+        rise = loss(np.clip(best + step * direction, MIN_LOGIT, MAX_LOGIT)) - loss(best)
+        # At z standard deviations the loss has risen by z² / 2. The 0.1 keeps z above 0.
+        deviations = np.sqrt(2 * max(rise, 0.1))
         one_deviation = step / deviations
         out_of_room = step == room and deviations <= 3
         if 3 < deviations < 7 or out_of_room:
             break
-        step = min(4.5 * one_deviation, room)
+        step = min(4.5 * one_deviation, room)  # aim well inside 3 to 7
     return float(min(1.96 * one_deviation, room))
 
 
@@ -208,11 +229,14 @@ def widened_for_bias(beta: float, low: float, high: float) -> tuple[float, float
     Chance and bias add as independent errors do, by their squares. They are added on the scale
     of the log of the rate of infection, -log(1 - beta). For a small beta the allowance is thus a
     share of beta, and for a large one the interval stays below 1.
+
+    Beta is the daily chance that an infectious contact passes the infection on. `BIAS_ALLOWANCE` is
+    the error that the filter's approximation may add to it, on that log scale.
     """
-    centre, *ends = np.log(-np.log1p(-np.array([beta, low, high])))
-    below, above = np.hypot(np.array(ends) - centre, BIAS_ALLOWANCE)
-    rates = np.exp([centre - below, centre + above])
-    wide_low, wide_high = (-np.expm1(-rates)).tolist()
+    log_rate, *log_ends = np.log(-np.log1p(-np.array([beta, low, high])))
+    below, above = np.hypot(np.array(log_ends) - log_rate, BIAS_ALLOWANCE)  # sqrt(a² + b²)
+    rates = np.exp([log_rate - below, log_rate + above])
+    wide_low, wide_high = (-np.expm1(-rates)).tolist()  # beta = 1 - exp(-rate)
     return wide_low, wide_high
 
 
@@ -234,9 +258,9 @@ def doubts_about_values(
         )
         return
     for name, logit, (low, high) in zip(names, best, ends, strict=True):
-        if high - low > 2:  # the odds could be seven times as high or as low
+        if high - low > 2:  # the odds at the two ends differ by over e², about 7 times
             yield f"the likelihood of {name} is flat: there are too few cases to tell"
-        if min(logit - MIN_LOGIT, MAX_LOGIT - logit) < 1:
+        if min(logit - MIN_LOGIT, MAX_LOGIT - logit) < 1:  # close to a limit of the search
             edge = 1 if logit > 0 else 0
             yield f"the best {name} lies at the edge, near {edge}: the model may not fit"
 

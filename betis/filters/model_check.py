@@ -40,12 +40,14 @@ def check_model(
 ) -> pd.DataFrame:
     """Set the new symptomatic cases that a filter expected against those that it then found.
 
-    With E[k] and I[k] for the sums of all users' probabilities on day k::
+    Let E[k] and I[k] be the filter's numbers of exposed and of symptomatic users on day k. Gamma
+    is the daily chance of leaving E, alpha the share of infections without symptoms, and delta
+    the daily chance of recovery. Then::
 
         expected[k] = gamma (1 - alpha) E[k - 1]
         found[k] = I[k] - (1 - delta) I[k - 1]
 
-    Both are added up over windows of 3, 6, 12, ... days. If they part in a window by more than
+    Both are added up over windows of 3, 6, 12, ... days. If they differ in a window by more than
     chance and the filter's own error explain, a `FitWarning` names the days. The risks and
     sources should then not be trusted. Silence does not prove the model right.
     A `Study` makes this check by itself.
@@ -94,8 +96,9 @@ def compare_cases(
     # How many truly recover is a matter of chance, which adds this to the variance of `found`.
     variance = p_recovers * (1 - p_recovers) * ill[:-1]
 
-    # On each side, find the run of days that leaves the band by the most standard deviations.
+    # The band is the range of daily cases that the filter's own error could explain.
     at_least, at_most = band_around(expected, model, posterior.method, adoption)
+    # On each side, find the run of days that leaves the band by the most standard deviations.
     too_many = widest_gap(more=found, fewer=at_most, extra_variance=variance)
     too_few = widest_gap(more=at_least, fewer=found, extra_variance=variance)
 
@@ -124,7 +127,9 @@ def band_around(
     BETIS expects too many, the more so with non-users, so the low side depends on the filter's name
     `method` and on `adoption`, the share of people who are users.
     """
-    # How many were exposed on day 0 is only the prior's guess, so their cases need not come.
+    # The number exposed on day 0 is only a guess, so leave their cases out of the lower bound.
+    # Those cases start at expected[0] and dwindle, as gamma is the daily chance of ceasing to be
+    # exposed.
     days_since_start = np.arange(len(expected))
     still_exposed = (1 - model.gamma) ** days_since_start
     from_the_prior = expected[:1] * still_exposed
@@ -134,7 +139,12 @@ def band_around(
 
 
 def allowed_overestimate(method: str, adoption: float | None) -> float:
-    """How many times too many cases that filter may expect. One of unknown name counts as BETIS."""
+    """The factor by which a filter may expect too many cases even though the model is right.
+
+    For example, 2 allows it to expect 20 where 10 are found. The "pair" and "exact" filters get a
+    small allowance. Any other `method` counts as BETIS, which gets more, and most unless
+    `adoption`, the share of people who use the app, is known to be 1.
+    """
     if adoption is not None:
         check_probability("adoption", adoption)
     if method in ("pair", "exact"):
@@ -146,6 +156,9 @@ def widest_gap(more: Floats, fewer: Floats, extra_variance: Floats) -> Gap:
     """The window of days in which the daily counts `more` most clearly exceed `fewer`.
 
     A count's variance is its mean, as Poisson's is, plus `extra_variance`. All are (days,).
+
+    Returns the window as a slice, with the size of the gap in standard deviations. If `more` is
+    never ahead, the slice is empty and the size is 0.
     """
     widest = Gap(slice(0, 0), 0.0)
     for length in window_lengths(len(more)):
@@ -153,14 +166,17 @@ def widest_gap(more: Floats, fewer: Floats, extra_variance: Floats) -> Gap:
         low = window_sums(fewer, length)
         variance = (high + low) / 2 + window_sums(extra_variance, length)
         deviations = (high - low) / np.sqrt(variance + 1)  # the 1 keeps tiny counts from mattering
-        first = int(deviations.argmax())
-        if deviations[first] > widest.deviations:
-            widest = Gap(slice(first, first + length), float(deviations[first]))
+        first_day = int(deviations.argmax())
+        if deviations[first_day] > widest.deviations:
+            widest = Gap(slice(first_day, first_day + length), float(deviations[first_day]))
     return widest
 
 
 def window_lengths(days: int) -> list[int]:
-    """3, 6, 12 and so on, and finally all the `days`."""
+    """The lengths of the runs of days over which to add up cases, in a study of that many `days`.
+
+    They double from `SHORTEST_WINDOW` and end with all the days, so 20 gives [3, 6, 12, 20].
+    """
     lengths = []
     length = SHORTEST_WINDOW
     while length < days:
@@ -179,5 +195,6 @@ def in_words(days: ArrayLike, expected: Floats, found: Floats, window: slice) ->
     named = np.asarray(days)[window]
     return (
         f"on days {named[0]} to {named[-1]} the filter expected {expected[window].sum():,.1f} new "
+        # `found` is an estimate, which can dip below 0 when many recover.
         f"symptomatic cases and found {max(found[window].sum(), 0):,.1f}"
     )

@@ -32,6 +32,9 @@ def find_peaks(loss: Loss, start: Floats) -> list[Peak]:
     """The peaks of the likelihood that a climb from `start` and a coarse scan find, highest first.
 
     The scan varies one parameter at a time, so it can miss a peak that differs in several.
+
+    `loss` takes the parameters' logits, log(p / (1 - p)), and returns minus the log likelihood. So
+    the highest peak has the lowest loss. `start` holds such logits, (parameters,).
     """
     first = climb(loss, start)
     peaks = [first]
@@ -58,6 +61,7 @@ def climb(loss: Loss, start: Floats, bounds: tuple[float, float] = (MIN_LOGIT, M
         return Peak(np.array([line.x]), bool(line.success))
     # The search begins with these points: `start`, and one step down in each logit.
     simplex = np.vstack([start, start - np.eye(count)])
+    # Stop when the points agree to 0.01 in each logit (xatol) and to 0.1 in the loss (fatol).
     options: Any = {"xatol": 0.01, "fatol": 0.1, "initial_simplex": simplex}
     result = minimize(
         loss, start, method="Nelder-Mead", bounds=[(MIN_LOGIT, MAX_LOGIT)] * count, options=options
@@ -68,19 +72,23 @@ def climb(loss: Loss, start: Floats, bounds: tuple[float, float] = (MIN_LOGIT, M
 def other_hills(
     loss: Loss, peak: Floats, parameter: int
 ) -> Iterator[tuple[Floats, tuple[float, float]]]:
-    """Scan the logit with index `parameter`, keeping the others as they are at `peak`.
+    """Look for other peaks of the likelihood than `peak`, varying only logit number `parameter`.
 
     Yields each point that is likelier than both its neighbours in the scan, with the logits of
     those neighbours. A point must be parted from `peak` by a valley, or be clearly above it.
+
+    `loss` takes the parameters' logits, log(p / (1 - p)), and returns minus the log likelihood.
+    `peak` and each point are such logits, (parameters,).
     """
     scanned = np.union1d(SCANNED_LOGITS, [peak[parameter]])
     points = np.tile(peak, (len(scanned), 1))
     points[:, parameter] = scanned
     heights = np.array([-loss(point) for point in points])
     at_peak = int(scanned.searchsorted(peak[parameter]))
+    # With a limit added at each end, point n lies between limits[n] and limits[n + 2].
     limits = [MIN_LOGIT, *scanned.tolist(), MAX_LOGIT]
     for index, height in enumerate(heights):
         is_top = height == heights[max(index - 1, 0) : index + 2].max()
         valley = heights[min(index, at_peak) : max(index, at_peak) + 1].min()
-        if is_top and height > valley + ROUGHNESS:
+        if is_top and height > valley + ROUGHNESS:  # a smaller rise may be mere noise
             yield points[index], (limits[index], limits[index + 2])
