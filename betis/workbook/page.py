@@ -118,9 +118,7 @@ def _checked(key: str, value: Any) -> Any:
     convert = KEYS[key]  # turns text, or a list of texts, into this key's checked value
     if isinstance(value, Collection) and pd.api.types.is_list_like(value):
         converted = convert(key, [str(item) for item in value])
-        has_order = not isinstance(value, Set | Mapping)
-        item_type = Integral if isinstance(converted[0], int) else Real  # all items have one type
-        usable = has_order and all(isinstance(item, item_type) for item in value)
+        usable = _can_stand_for_list(value, converted)
     else:
         converted = convert(key, str(value))
         if key in FILES:  # a Path will do for its text, and None for "", which means no file
@@ -132,6 +130,17 @@ def _checked(key: str, value: Any) -> Any:
     if not usable:
         raise InputError(f"{key} cannot be {value!r} in a notebook; write {key} = {converted!r}")
     return converted
+
+
+def _can_stand_for_list(values: Collection[Any], converted: list[Any]) -> bool:
+    """Whether a notebook can use `values` as they are, in place of the list of numbers `converted`.
+
+    They must have an order, which a set lacks, and be whole numbers if those in `converted` are.
+    """
+    if isinstance(values, Set | Mapping):
+        return False
+    item_type = Integral if isinstance(converted[0], int) else Real
+    return all(isinstance(item, item_type) for item in values)
 
 
 def _can_stand_for(value: Any, converted: Any) -> bool:
