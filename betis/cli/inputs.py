@@ -53,8 +53,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--weigh-minutes", type=float, help="weigh contacts by their length: this long counts as 1")
     add("--max-distance", type=float, help="metres; default: any, or 2 for positions")
     add("--slot-minutes", type=float, help="the time that a row stands for; 5 for positions")
-    add("--duration-unit", metavar="UNIT", help="as for time; default: as headed, or min")
-    add("--equal-rows", choices=["add", "once"], help="of contacts without times; default: add")
+    add(
+        "--duration-unit",
+        metavar="UNIT",
+        help="ms, s, min, h or days; default: the unit in the heading, or else minutes",
+    )
+    add(
+        "--equal-rows",
+        choices=["add", "once"],
+        help="whether equal contact rows without a time add up or count once; default: add",
+    )
     add("--time-unit", help="of a time column of numbers: ms, s, min, h or days")
     add("--timezone", help="in which days are counted, such as Europe/Amsterdam")
     add("--day-start", type=float, help="the hour at which a day starts; default: 0")

@@ -76,7 +76,8 @@ def notes_on_meaning(table: Table) -> list[str]:
     notes = [f"every row counts as a confirmed case; if some are not, see {advice}"]
     if table.has("end"):
         return [*notes, f"took {quoted(table.headings['end'])} as the last day with symptoms"]
-    for heading in table.ignored:  # the columns that were not used
+    # A column named just "end" may say when a survey form was closed, so it may have gone unused.
+    for heading in table.ignored:
         if headers.simplified(heading) in headers.SYMPTOM_END.headings:
             notes.append(
                 f"{quoted(heading)} seems to be the end of a form or of something else, so nothing "

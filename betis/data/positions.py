@@ -85,7 +85,9 @@ def read_positions(
         records = shared_slots(positions, near, minutes, times.dated, rule)
         totals_per_day = add_up_records(records, rule.equal_rows, journal)
         contacts = apply_rule(totals_per_day, rule, journal)
-        is_nobody = np.zeros(len(ids), dtype=bool)  # here every id is a person, even NA
+        # A contact log may write NA for "met nobody", but in positions every id is a person.
+        is_nobody = np.zeros(len(ids), dtype=bool)
+        # The legend turns the numbers of users and days back into the file's ids and dates.
         legend = Legend(ids, is_nobody, span_of(times.days), times.dated)
         return with_ids_and_days(contacts, legend, journal)
 

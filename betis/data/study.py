@@ -87,6 +87,7 @@ class Study:
         assumed, prior = self._model_and_prior(model, method, colds)
         posterior = estimate(self.seen, assumed, method, prior, p_outside=p_outside)
         self._warn_if_contradicted(posterior, assumed)
+        # With a line list alone, `assumed` has no colds. Put back the share that `model` expects.
         return self._with_usual_colds(posterior, model)
 
     def hindsight(

@@ -75,6 +75,7 @@ class ExactFilter(Filter):
         for user in range(self.users):
             escape = np.moveaxis(self._escape(user, contacts, epsilon), user, 0)
             by_state = np.moveaxis(joint, user, 0)  # a view, so these lines change `joint`
+            # SUSCEPTIBLE selects two states, S and S_FA, and the sum runs over those.
             by_state[JUST_INFECTED] = (by_state[SUSCEPTIBLE] * (1 - escape)).sum(axis=0)
             by_state[SUSCEPTIBLE] *= escape
 

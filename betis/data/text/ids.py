@@ -71,7 +71,8 @@ def lists_among(ids: set[str]) -> tuple[list[str], list[str]]:
     compound = sorted(filter(re.compile(ANY_SEPARATOR).search, ids))
     if not compound:
         return [], []
-    # The form of an id has 0 for each number. If p31 is an id, its form p0 shows that p2 is one.
+    # An id's form is its pattern, with 0 for each number. p31 and p2 share the form p0, so if p31
+    # is an id, then p2 counts as an id too, even if it never stands alone in a cell.
     forms = {form_of(name) for name in ids if re.search(r"\d", name)}
     lists = []
     perhaps_lists = []

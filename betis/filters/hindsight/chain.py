@@ -50,7 +50,9 @@ class Chain:
         self.rng = rng
         self.histories = start.astype(np.int8, order="C")
         self.sweeps = 0
-        self.tally = empty_tally(len(start), len(problem.p_nonusers_by_betis), problem.contacts)
+        users, days = start.shape
+        self.tally = empty_tally(users, days, problem.contacts)
+        # Each day's chance of infection by non-users. It starts as BETIS's, and sweeps correct it.
         self.p_nonusers = problem.p_nonusers_by_betis
 
     def sweep(self, least_p_background: float) -> None:

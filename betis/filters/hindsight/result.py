@@ -116,10 +116,12 @@ def hindsight(
     check_memory(f"hindsight on {seen.users:,} users over {seen.days:,} days", bytes_needed(seen))
 
     guess = first_guess(seen, model, prior, p_outside)
-    of_each_user = user_model(seen, model, guess.prior)
-    problem = Problem(of_each_user, contacts_by_user(seen, model), guess.p_nonusers, p_outside)
+    model_per_user = user_model(seen, model, guess.prior)
+    problem = Problem(model_per_user, contacts_by_user(seen, model), guess.p_nonusers, p_outside)
     if start is None:
-        starts = (np.full_like(guess.histories, S), guess.histories)
+        nobody_infected = np.full_like(guess.histories, S)
+        too_many_infected = guess.histories
+        starts = (nobody_infected, too_many_infected)
     else:
         states = as_indices("start", as_array("start", start, seen.reports.shape), 6)
         starts = (states.T, states.T)

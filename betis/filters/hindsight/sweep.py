@@ -222,7 +222,8 @@ def draw_history(
     history[0] = model.as_one_of_six[state]
     for day in range(1, len(history)):
         yesterday = state
-        remaining = luck[day] * after_today[day - 1, yesterday]
+        total_weight = after_today[day - 1, yesterday]  # of all the states that can follow
+        remaining = luck[day] * total_weight
         for candidate in range(len(model.as_one_of_six)):
             step = transition(if_not_infected, if_infected, escape[day - 1], yesterday, candidate)
             weight = step * from_today[day, candidate]
