@@ -126,6 +126,7 @@ class TestATeachersBook:
         for name in {*betis.__all__} - {"baselines", "policies", "pooling", "scores"}:
             assert f'id="betis.{name}"' in reference
         assert 'id="betis.Posterior.risk"' in reference and ">Parameters<" in reference
+        assert 'id="betis.Filter.probabilities"' in reference  # which it inherits
         assert "Args:" not in reference and "docstring of" not in built[1]
         # These headings appear where napoleon took the words before a colon for a type.
         assert "Return type" not in reference and ">Type<" not in reference
